@@ -10,7 +10,7 @@ from rich.text import Text
 
 from experiments.records.fields import NOT_MADE, Fields
 from experiments.records.store import lock, read_records, read_results, write_atomically
-from experiments.records.table import SETTING_COLUMNS, judged_rows, to_csv, to_table
+from experiments.records.table import SETTING_COLUMNS, instance_numbers, judged_rows, to_csv, to_table
 from experiments.studies import load_study
 from shortsched import InputError
 
@@ -49,6 +49,7 @@ def write_outputs(out: Path, look: Look, console: Console) -> bool:
         rows = judged_rows(records)
         table = to_table(rows)
         write_atomically(out / "runs.csv", to_csv(table))
+        table["instance_number"] = instance_numbers(rows)
         viewpoint = viewpoint_for(records, look.reference)
         twice = len(records.rows) - len(rows)
         notes = [

@@ -35,7 +35,8 @@ _SHORTEST_SECONDS = 1e-7
 def prepare(runs: pd.DataFrame, dated: Collection[str] = ()) -> pd.DataFrame:
     """Fix the types, and add what the analysis needs.
 
-    New columns: `proved` and `finished`; `case`, a number for each instance; `curve`; and
+    New columns: `proved` and `finished`; `case`, a number for each instance within its series;
+    `instance_number`, which is the same in every series, and is `case` unless it is given; `curve`; and
     `sheet_w_max`, which is w_max where that was swept apart from p_max. p_max is blanked where
     it is no setting: along a curve, and in a folder of files that differ in it. Work is
     kept in one unit, and `other_unit` marks the runs whose count was blanked for that.
@@ -65,6 +66,7 @@ def prepare(runs: pd.DataFrame, dated: Collection[str] = ()) -> pd.DataFrame:
     table["sheet_w_max"] = table.w_max.where(table.variant.isin(table.variant[weights > 1]))
 
     table["case"] = table.groupby(CASE, dropna=False).ngroup()
+    table["instance_number"] = runs.get("instance_number", table.case).to_numpy()
     # Sweeps that were joined may hold the same run twice. It must not count as two instances.
     table = table.sort_values("finished", ascending=False, kind="stable")
     return _in_one_unit(table.drop_duplicates(["case", "algorithm"]))

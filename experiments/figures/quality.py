@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from experiments.analysis.quality import scheduled
 from experiments.analysis.runs import SETTING
 from experiments.analysis.wording import duration, percent
 from experiments.figures.canvas import add_legend, log_axis, panels
@@ -15,7 +16,8 @@ from experiments.figures.style import Palette
 
 CAPTION = (
     "Quality against time; lower and further left is better. A small mark is the mean over the instances of "
-    "one setting and n. A large one is the mean over the instances that every algorithm shown finished."
+    "one setting and n. A large one is the mean over the instances for which every algorithm shown has a "
+    "schedule. A run that was stopped is drawn at its time limit."
 )
 # Below this the axis is linear, so that it has a place for 0.
 LINEAR_BELOW = 1e-3
@@ -33,7 +35,7 @@ def against_time(parts: Sequence[tuple[str, pd.DataFrame]], palette: Palette) ->
     figure, grid = panels(len(parts), height=2.15)
     shown: set[str] = set()
     for axes, (title, runs) in zip(grid, parts, strict=True):
-        runs = runs[runs.finished & runs.excess.notna()]
+        runs = scheduled(runs)
         runs = runs.assign(log=np.log(runs.seconds))
         common = runs.groupby("case").algorithm.transform("size") == runs.algorithm.nunique()
         axes.set_title(title)

@@ -1,5 +1,6 @@
 """From stored records to the table of runs, with each claim held against every verified schedule."""
 
+import re
 from collections import defaultdict
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -34,23 +35,60 @@ _TEXT_COLUMNS = (
     *EXACT_COLUMNS,
 )
 _WHOLE_COLUMNS = ("w_max", "work_cells", "largest_table")
+# The parts of a series' name that change how an instance is solved, and never the instance.
+_HOW_SOLVED = re.compile(r"(?<!\S)(?:epsilon|threads|time_limit|memory_limit|repeats|algorithm\.[\w.]+)=\S+")
 
 
 def instance_key(row: Fields) -> tuple[object, ...]:
+    """An instance within its series. Each algorithm runs once for each of these."""
     return tuple(map(row.get, INSTANCE_COLUMNS))
 
 
+def instance_numbers(rows: list[Fields]) -> list[int]:
+    """For each row, a number that all runs on the same instance share, in whichever series they are.
+
+    The fingerprint decides. Skipped runs and early records have none, and go by the name of their series.
+    """
+
+    def by_name(row: Fields) -> tuple[object, ...]:
+        series = _HOW_SOLVED.sub("", row.get("series") or "").split()
+        return instance_key(row | {"series": " ".join(series)})
+
+    fingerprints = {
+        key(row): row["fingerprint"]
+        for key in (by_name, instance_key)
+        for row in rows
+        if "fingerprint" in row
+    }
+    numbers: dict[object, int] = {}
+
+    def number(row: Fields) -> int:
+        fingerprint = fingerprints.get(instance_key(row)) or fingerprints.get(by_name(row))
+        identity = (instance_key(row | {"series": ""}), fingerprint) if fingerprint else by_name(row)
+        return numbers.setdefault(identity, len(numbers))
+
+    return [number(row) for row in rows]
+
+
 def judged_rows(records: Records) -> list[Fields]:
-    """A row for each instance and algorithm, marked `wrong` if a schedule or a known optimum refutes it."""
+    """A row for each instance, series and algorithm, held against all runs on that instance.
+
+    A row is marked `wrong` if a schedule or a known optimum refutes it.
+    """
     optima = {name: value for header in records.headers for name, value in header["optima"].items()}
-    by_instance: dict[object, dict[str, Fields]] = defaultdict(dict)
+    first_runs: dict[object, dict[str, Fields]] = defaultdict(dict)
     for row in records.rows:
-        by_instance[instance_key(row)].setdefault(row["algorithm"], row)
-    judged = []
-    for rows in (list(by_algorithm.values()) for by_algorithm in by_instance.values()):
-        known = optima.get(f"{rows[0].get('instance')} m={rows[0]['m']}")
-        judged += _judge(rows, None if known is None else Fraction(known))
-    return judged
+        first_runs[instance_key(row)].setdefault(row["algorithm"], row)
+    rows = [row for by_algorithm in first_runs.values() for row in by_algorithm.values()]
+    numbers = instance_numbers(rows)
+    by_instance = defaultdict(list)
+    for number, row in zip(numbers, rows, strict=True):
+        by_instance[number].append(row)
+    judged = {}
+    for number, runs in by_instance.items():
+        known = optima.get(f"{runs[0].get('instance')} m={runs[0]['m']}")
+        judged[number] = iter(_judge(runs, None if known is None else Fraction(known)))
+    return [next(judged[number]) for number in numbers]
 
 
 def _judge(rows: list[Fields], known: Fraction | None) -> list[Fields]:

@@ -159,7 +159,8 @@ def quality_table(quality: pd.DataFrame) -> Table:
         {
             "Setting": describe(row),
             "Algorithm": row["algorithm"],
-            "Finished": f"{row['schedules']} of {row['instances']}",
+            "Schedules": f"{row['schedules']} of {row['instances']}",
+            "At the time limit": row["at_time_limit"],
             "At the best": row["at_best"],
             "Mean excess": percent(row["mean_excess"]),
             "Worst excess": percent(row["worst_excess"]),
@@ -169,8 +170,9 @@ def quality_table(quality: pd.DataFrame) -> Table:
         for row in records(quality)
     ]
     caption = (
-        "How far the finished runs are above the best schedule of any algorithm, and their geometric mean "
-        "time. Where that best is not proved optimal, the true excess may be larger."
+        "How far the schedules are above the best of all runs on the same instance, and their geometric mean "
+        "time. Schedules returned at the time limit count, with the limit as their time. "
+        "Where that best is not proved optimal, the true excess may be larger."
     )
     return Table("quality", caption, pd.DataFrame(rows))
 

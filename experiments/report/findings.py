@@ -7,6 +7,7 @@ from experiments.analysis.crossovers import FOUND
 from experiments.analysis.laws import FACTORS
 from experiments.analysis.lineup import Lineup
 from experiments.analysis.outcomes import proof_times
+from experiments.analysis.quality import scheduled
 from experiments.analysis.runs import tell_apart
 from experiments.analysis.theory import Theory
 from experiments.analysis.wording import counted, duration, extent, listing, number, percent, size
@@ -45,7 +46,7 @@ def _margin(rows: pd.DataFrame, leads: pd.DataFrame) -> list[str]:
 
 def settled_starts(runs: pd.DataFrame) -> list[str]:
     """On such instances a table proves nothing new, which a reader of a lead should know."""
-    cases = runs[runs.start_lower != ""].drop_duplicates("case")
+    cases = runs[runs.start_lower != ""].drop_duplicates("instance_number")
     settled = (cases.start_lower == cases.start_upper).groupby(cases.family).agg(["sum", "size"])
     shares = [f"{count:,} of {total:,} on {family}" for family, count, total in settled.itertuples()]
     return [f"Instances that the starting bounds settle by themselves: {listing(shares)}."] if shares else []
@@ -119,7 +120,10 @@ def prediction(crossovers: pd.DataFrame, theory: Theory | None, reference: str) 
 
 def standings(runs: pd.DataFrame) -> str:
     """Who proved how much, for runs that give no crossover."""
-    times = proof_times(runs)
+    # An algorithm that met an instance in several series, as with two values of epsilon, is listed for each.
+    repeated = runs.algorithm.isin(runs.algorithm[runs.duplicated(["instance_number", "algorithm"])])
+    names = runs.algorithm.mask(repeated & (runs.series != ""), runs.algorithm + " (" + runs.series + ")")
+    times = proof_times(runs.assign(case=runs.instance_number, algorithm=names))
     proved = times.count().sort_values(ascending=False, kind="stable")
     counts = listing(f"{name} proved {count}" for name, count in proved.items())
     sentence = f"Of {counted(len(times), 'instance')}, {counts}."
@@ -148,7 +152,7 @@ def cautions(runs: pd.DataFrame, crossovers: pd.DataFrame, lineup: Lineup) -> li
     if unproved := lineup.in_order(runs.algorithm[runs.status == "feasible"]):
         sentences.append(f"Some times of {listing(unproved)} are for schedules that were not proved optimal.")
         for name in unproved:
-            if len(excess := runs.excess[(runs.algorithm == name) & runs.finished].dropna()) and excess.any():
+            if len(excess := scheduled(runs[runs.algorithm == name]).excess) and excess.any():
                 sentences[-1] += (
                     f" {name} is {percent(excess.mean())} above the best on average, and "
                     f"{percent(excess.max())} at worst."
