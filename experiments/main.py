@@ -19,6 +19,7 @@ from experiments.planning.plan import Plan, make_plan
 from experiments.progress import Workload
 from experiments.records.environment import environment, environment_conditions
 from experiments.records.store import check_conditions, digest, read_records
+from experiments.redrawing import by_name_alone, redraw
 from experiments.running.worker import Starved, Terminated
 from shortsched import InputError
 
@@ -28,6 +29,7 @@ RESULTS = Path("results")
 def main() -> None:
     parser = get_args_parser()
     arguments = parser.parse_intermixed_args()
+    arguments.overrides = by_name_alone(arguments.overrides)
     hydra.version.setbase("1.3")
     try:
         catalogue = Catalogue(arguments)
@@ -61,8 +63,8 @@ def _run(catalogue: Catalogue, arguments: Namespace) -> bool:
     look = _look(requests)
     if requests[0].config.compare is not None:
         return _compare(requests[0], look)
-    if folder := requests[0].config.redraw:
-        return _redraw(Path(folder).expanduser(), look, console)
+    if any(request.config.redraw for request in requests):
+        return redraw(requests, look, console)
     if not multirun:
         check_single_run(settings)
 
@@ -121,23 +123,6 @@ def _compare(request: Request, look: Look) -> bool:
         folders[0], folders[1], Path(request.config.out or default).expanduser(), look, Console()
     )
     return True
-
-
-def _redraw(folder: Path, look: Look, console: Console) -> bool:
-    folders = [
-        records.parent for pattern in ("records", "*/records") for records in sorted(folder.glob(pattern))
-    ]
-    if not folders:
-        raise InputError(f"{folder} holds no records, and neither do the folders in it")
-    for out in folders if look.reference is not None else ():
-        names = sorted(filter(None, {row.get("algorithm") for row in read_records(out).rows}))
-        if look.reference not in names:
-            raise InputError(f"{out} has no runs of {look.reference}{suggestion(str(look.reference), names)}")
-    sound = True
-    for out in folders:
-        console.print(f"Redrawing {out}")
-        sound &= write_outputs(out, look, Console())
-    return sound
 
 
 def choose_folder(requests: list[Request], plans: list[Plan]) -> Path:

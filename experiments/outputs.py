@@ -1,5 +1,6 @@
 """Everything that is made from a folder's records. Nothing here times anything."""
 
+import re
 import sys
 from collections import defaultdict
 from pathlib import Path
@@ -14,12 +15,17 @@ from experiments.records.table import SETTING_COLUMNS, instance_numbers, judged_
 from experiments.studies import load_study
 from shortsched import InputError
 
+# Tables that a report writes only if its runs call for them.
+_OPTIONAL_TABLES = ("quality", "exponents", "solvers", "ratios", "thin_or_short", "table1")
+_FILE_OF_PAGE = re.compile(rb"<code>((?:figures|tables)/\w+)\.(?:pdf|tex)</code>")
+
 
 class Look(NamedTuple):
-    """How the user wants results shown: the reference if one was named, and matplotlib's settings."""
+    """The reference if one was named, matplotlib's settings, and the algorithms to show if not all."""
 
     reference: str | None
     style: dict[str, Any]
+    algorithms: tuple[str, ...] = ()
 
 
 def write_outputs(out: Path, look: Look, console: Console) -> bool:
@@ -37,6 +43,10 @@ def write_outputs(out: Path, look: Look, console: Console) -> bool:
         if study := records.headers[-1]["config"]["study"]:
             import pandas as pd
 
+            if look.algorithms or look.reference is not None:
+                console.print(
+                    "note: this study is no sweep, so algorithms and reference have no effect on it"
+                )
             table = pd.DataFrame(records.rows)
             write_atomically(out / "runs.csv", to_csv(table))
             load_study(study["name"]).draw(out, table, about)
@@ -50,11 +60,20 @@ def write_outputs(out: Path, look: Look, console: Console) -> bool:
         table = to_table(rows)
         write_atomically(out / "runs.csv", to_csv(table))
         table["instance_number"] = instance_numbers(rows)
-        viewpoint = viewpoint_for(records, look.reference)
         twice = len(records.rows) - len(rows)
         notes = [
             f"Runs that were stored more than once count once, as first timed: {twice:,} left out."
         ] * bool(twice)
+        shown = records
+        if look.algorithms and (hidden := sorted(set(table.algorithm) - set(look.algorithms))):
+            _remove_report(out)
+            shown = records._replace(rows=[row for row in rows if row["algorithm"] not in hidden])
+            table = table[~table.algorithm.isin(hidden)].reset_index(drop=True)
+            notes.append(
+                f"This report leaves out {', '.join(hidden)}. Claims and excess are still judged against "
+                "all runs, which runs.csv keeps."
+            )
+        viewpoint = viewpoint_for(shown, look.reference)
         summary = write_report(
             out, table, about, viewpoint, composer_for(about["experiment"], viewpoint), notes
         )
@@ -63,6 +82,20 @@ def write_outputs(out: Path, look: Look, console: Console) -> bool:
         _print_faults(rows, exact, out, console)
         wrong = any(row["status"] == "wrong" and row["algorithm"] in exact for row in rows)
         return _generators_worked(rows, out) and not wrong
+
+
+def _remove_report(out: Path) -> None:
+    """Remove the figures and tables of the last report, since one of fewer algorithms replaces only some.
+
+    The page names its files, so a user's own files in those folders stay.
+    """
+    if not (page := out / "report.html").exists():
+        return
+    for stem in _FILE_OF_PAGE.findall(page.read_bytes()):
+        for suffix in ("png", "pdf", "md", "tex"):
+            (out / f"{stem.decode()}.{suffix}").unlink(missing_ok=True)
+    for name in _OPTIONAL_TABLES:
+        (out / f"{name}.csv").unlink(missing_ok=True)
 
 
 def write_comparison(before: Path, after: Path, out: Path, look: Look, console: Console) -> None:
