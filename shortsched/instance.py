@@ -25,6 +25,7 @@ OBJECTIVES = ("cmax", "lmax", "weighted_tardy")
 MAX_MACHINES = 100_000
 MAX_JOBS = 10**18
 MAX_ELIGIBILITY_CELLS = 10**9
+_BOOLEANS = {bool, np.bool_}
 
 
 class Instance:
@@ -39,7 +40,8 @@ class Instance:
         weights: What it costs to leave each job out.
         rejection_budget: The most total weight that may be left out; 0 if only `weights` is given.
         release_dates: A job starts no earlier.
-        eligible: For each job, the machines that may run it, counted from 0 (None: all).
+        eligible: For each job, the machines that may run it, counted from 0 (None: all). Or a mask of
+            True and False, with a row for each job and a column for each machine.
         objective: "cmax", "lmax", or "weighted_tardy" with `weights` and one common due date.
         due_dates: A date for each job, or one for all.
         names: Job names, carried into every output.
@@ -89,6 +91,7 @@ class Instance:
         self.machine_names = given_names or tuple(f"M{i + 1}" for i in range(self.machines))
 
         if eligible is not None:
+            _check_column_order(eligible, self.machine_names)
             permitted = _read_eligible(eligible, listed, self.machines)
             runnable = permitted if runnable is None else runnable & permitted
         # Listed jobs by machines; None if every job may run everywhere.
@@ -242,6 +245,13 @@ def _machine_count(machines: Any, **per_machine: Any) -> int:
     return count
 
 
+def _check_column_order(eligible: Any, machine_names: tuple[str, ...]) -> None:
+    """A DataFrame is read by position, so its headings must not say otherwise."""
+    headings = tuple(map(str, getattr(eligible, "columns", ())))
+    if headings != machine_names and sorted(headings) == sorted(machine_names):
+        raise InputError("the columns of eligible name the machines in another order than machine_names")
+
+
 def _read_eligible(values: Any, listed: int, m: int) -> NDArray[np.bool_]:
     rows = to_listing(values, "eligible")
     _check_length("eligible", len(rows), listed)
@@ -249,10 +259,16 @@ def _read_eligible(values: Any, listed: int, m: int) -> NDArray[np.bool_]:
         raise InputError(
             "eligible covers more than 10^9 pairs of job and machine, the most that is supported"
         )
+    if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.shape == (listed, m):
+        return rows.copy()
     choices = [row if type(row) is list else _machine_list(row, job, m) for job, row in enumerate(rows)]
-    jobs = np.repeat(np.arange(listed), np.fromiter(map(len, choices), np.int64, listed))
+    lengths = np.fromiter(map(len, choices), np.int64, listed)
+    jobs = np.repeat(np.arange(listed), lengths)
     machines = list(chain.from_iterable(choices))
-    if set(map(type, machines)) - {int}:
+    types = set(map(type, machines))
+    if types & _BOOLEANS:
+        return _read_mask(rows, choices, m)
+    if types - {int}:
         machines = [
             to_whole(i, f"each machine in eligible[{j}]") for j, i in zip(jobs, machines, strict=True)
         ]
@@ -261,7 +277,30 @@ def _read_eligible(values: Any, listed: int, m: int) -> NDArray[np.bool_]:
         raise InputError(f"eligible[{job}] names machine {shown(machine)}, but the machines are 0 to {m - 1}")
     allowed = np.zeros((listed, m), dtype=bool)
     allowed[jobs, np.array(machines, dtype=np.int64)] = True
+    is_table = bool((lengths == m).all()) and all(row is not None for row in rows)
+    # A row of m entries that allows fewer than m machines repeats a number.
+    if is_table and not allowed[:, 2:].any() and not allowed.all():
+        raise InputError(
+            "eligible is a table of 0s and 1s, which could be a mask or lists of machine numbers; write a "
+            "mask with True and False (.astype(bool) in NumPy and pandas, true and false in JSON), or list "
+            "each job's machines once each, counted from 0"
+        )
     return allowed
+
+
+def _read_mask(rows: Any, choices: list[list[Any]], m: int) -> NDArray[np.bool_]:
+    """`choices` are the rows as lists. A row that is None allows every machine here too."""
+    for job, (row, cells) in enumerate(zip(rows, choices, strict=True)):
+        if row is not None and (
+            len(cells) != m or not set(map(type, cells)) <= _BOOLEANS or isinstance(row, Set)
+        ):
+            raise InputError(
+                f"eligible holds True or False, so it is a mask, and eligible[{job}] must list one of those "
+                f"for each of the {m} machines, not {shown(row)}"
+            )
+    return np.array(
+        [[True] * m if row is None else cells for row, cells in zip(rows, choices, strict=True)], dtype=bool
+    )
 
 
 def _machine_list(row: Any, job: int, m: int) -> list[Any]:

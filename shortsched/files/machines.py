@@ -41,9 +41,7 @@ class MachineIndex:
         """The machines of each job by index, from a table's column or from lists that hold names."""
         if not isinstance(entries, Column):
             return [
-                [self._require(name, f"eligible[{job}]") if type(name) is str else name for name in row]
-                if isinstance(row, list)
-                else row
+                self._numbered(row, f"eligible[{job}]") if isinstance(row, list) else row
                 for job, row in enumerate(entries)
             ]
         lists: dict[str, list[int]] = {}
@@ -51,6 +49,11 @@ class MachineIndex:
             if cell not in lists:
                 lists[cell] = self._listed_in(cell, entries.place(row))
         return [lists[cell] for cell in entries.cells]
+
+    def _numbered(self, row: list[Any], place: str) -> list[Any]:
+        machines = [self._require(name, place) if type(name) is str else name for name in row]
+        # A name that is given twice must not make the lists look like a mask of 0s and 1s.
+        return list(dict.fromkeys(machines)) if set(map(type, row)) in ({str}, {str, int}) else machines
 
     def _require(self, name: str, place: str) -> int:
         if (machine := self.find(name)) is None:
@@ -62,8 +65,12 @@ class MachineIndex:
             return [only]
         if cell.lower() in _EVERY_MACHINE:
             return list(range(len(self.names)))
+        words = re.findall(r"[^\s,;|\[\]]+", cell.lower())
+        is_mask = len(words) == len(self.names) and set(words) <= {"true", "false"}
+        if is_mask and all(self.find(word) is None for word in words):
+            return [machine for machine, word in enumerate(words) if word == "true"]
         machines = []
         for part in map(str.strip, re.split(r"[,;|\n]", cell)):
             names = [part] if self.find(part) is not None else re.findall(r"[^\s/+\[\]'\"]+", part)
             machines += [self._require(name, place) for name in names]
-        return machines
+        return list(dict.fromkeys(machines))

@@ -49,7 +49,12 @@ from shortsched import InputError, Instance, UnsupportedError, solve
         ({"eligible": [[0], [2]]}, r"eligible\[1\] names machine 2"),
         ({"eligible": [[0], [-1]]}, r"eligible\[1\] names machine -1"),
         ({"eligible": [[0], 1]}, r"eligible\[1\] must be a list"),
-        ({"eligible": [[True, False], [True, True]]}, r"eligible\[0\]"),
+        ({"eligible": [[True, False], [0, 1]]}, r"it is a mask, and eligible\[1\]"),
+        ({"eligible": [[True, False], [True]]}, r"eligible\[1\] must list one of those for each of the 2"),
+        ({"eligible": [[True, False], {True, False}]}, r"it is a mask, and eligible\[1\]"),
+        ({"eligible": np.ones((2, 3), bool)}, r"eligible\[0\] must list one of those for each of the 2"),
+        ({"eligible": pd.DataFrame([[True, None], [True, True]], dtype="boolean")}, r"eligible\[0\]"),
+        ({"eligible": pd.DataFrame({"M2": [True, True], "M1": [True, False]})}, "in another order"),
         ({"objective": "sum"}, "objective must be one of"),
         ({"objective": "lmax"}, "needs due_dates"),
         ({"objective": "weighted_tardy", "due_dates": 3}, "needs weights"),
@@ -60,6 +65,51 @@ from shortsched import InputError, Instance, UnsupportedError, solve
 def test_a_bad_field_is_named(fields, says):
     with pytest.raises(InputError, match=says):
         Instance(**{"times": [1, 2], "machines": 2} | fields)
+
+
+MASK = np.array([[0, 0, 1], [0, 0, 1], [1, 1, 1]], dtype=bool)
+
+
+@pytest.mark.parametrize(
+    "mask",
+    [
+        MASK,
+        MASK.tolist(),
+        [list(row) for row in MASK],
+        [MASK[0], (False, False, True), None],
+        pd.DataFrame(MASK, columns=["M1", "M2", "M3"]),
+        pd.DataFrame(MASK, dtype="boolean"),
+    ],
+)
+def test_eligible_may_be_a_mask(mask):
+    instance = Instance([5, 4, 3], 3, eligible=mask)
+    assert instance.allowed.tolist() == MASK.tolist()
+    assert not np.shares_memory(instance.allowed, MASK)
+    assert solve(instance).objective == 9
+
+
+@pytest.mark.parametrize(
+    "table", [MASK.astype(int), MASK.astype(float), pd.DataFrame(MASK.astype(int)), [[0, 1], [1, 0], [1, 1]]]
+)
+def test_a_table_of_0s_and_1s_is_not_taken_for_machine_numbers(table):
+    with pytest.raises(InputError, match="write a mask with True and False"):
+        Instance([5, 4, 3], np.shape(table)[1], eligible=table)
+
+
+@pytest.mark.parametrize(
+    ("lists", "allowed"),
+    [
+        ([[0, 1], [1, 0]], [[1, 1], [1, 1]]),
+        ([[0], [0]], [[1], [1]]),
+        ([[1, 1], [0]], [[0, 1], [1, 0]]),
+        ([[1, 1], None], [[0, 1], [1, 1]]),
+        ([[0, 0], [1, 1]], [[1, 0, 0], [0, 1, 0]]),
+        ([[0, 0, 1], [2, 2, 2]], [[1, 1, 0], [0, 0, 1]]),
+    ],
+)
+def test_other_lists_are_machine_numbers(lists, allowed):
+    found = Instance([1, 2], len(allowed[0]), eligible=lists).allowed
+    assert found is None if np.all(allowed) else found.tolist() == allowed
 
 
 @pytest.mark.parametrize(
