@@ -1,19 +1,25 @@
 """A results folder as DataFrames whose keys have one type and one meaning."""
 
+import math
+import sys
 from decimal import Decimal
+from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
 
 import pandas as pd
 
 from experiments.analysis import crossovers, laws
 from experiments.analysis.runs import prepare
 from experiments.planning.config import suggestion
+from experiments.records.fields import Fields
 from experiments.records.store import read_results
-from experiments.records.table import EXACT_COLUMNS, judged_rows, to_table
+from experiments.records.table import EXACT_COLUMNS, instance_numbers, judged_rows, to_table
 from experiments.studies.reports import viewpoint_for
 from shortsched import InputError
+from shortsched.files.names import from_text_cell
 from shortsched.frame.widths import width_for
 
 _TEXT = (
@@ -25,9 +31,14 @@ _TEXT = (
     "baseline",
     "message",
     "note",
+    "status",
+    "work_unit",
+    "group",
+    "part",
     *EXACT_COLUMNS,
 )
 _WHOLE = ("m", "p_max", "r_num", "w_max", "seed", "repeats", "threads", "work_cells", "largest_table")
+_EXACT_IN_STUDIES = ("threshold", "optimum", "repaired")
 
 
 class Results(SimpleNamespace):
@@ -44,10 +55,11 @@ def load(folder: str | PathLike[str], reference: str | None) -> Results:
         return Results(compare=_typed(tables["compare"], undated=set(tables["compare"].variant)))
     records = read_results(path)
     if records.headers[-1]["config"]["study"]:
-        tables["runs"] = pd.DataFrame(records.rows)
+        tables["runs"] = _study_runs(records.rows)
         undated = {variant for table in tables.values() for variant in table.get("variant", ())}
         return Results(**{name: _typed(table, undated) for name, table in tables.items()})
-    runs = to_table(judged_rows(records))
+    rows = judged_rows(records)
+    runs = to_table(rows)
     if reference is not None and reference not in (names := sorted(set(runs.algorithm))):
         raise InputError(f"{path} has no runs of {reference}{suggestion(reference, names)}")
     # The stored tables will not do if a sweep was stopped before it could draw them.
@@ -61,21 +73,59 @@ def load(folder: str | PathLike[str], reference: str | None) -> Results:
             "speedups": speedups[laws.SPEEDUP_COLUMNS],
             "laws": laws.fit_laws(speedups, viewpoint.theory)[laws.LAW_COLUMNS],
         }
-    tables["runs"] = runs
+    tables["runs"] = _with_floats(
+        runs.assign(n=_whole_numbers(runs.n), instance_number=instance_numbers(rows))
+    )
     undated = set(runs.variant) - set(runs.variant[runs.r_num != 1])
     return Results(**{name: _typed(table, undated) for name, table in tables.items()})
+
+
+def _study_runs(rows: list[Fields]) -> pd.DataFrame:
+    """Left to itself, pandas would round whole numbers that have a blank among them."""
+    table, as_stored = pd.DataFrame(rows), pd.DataFrame(rows, dtype=object)
+    for column in table.columns:
+        if set(map(type, as_stored[column].dropna())) == {int}:
+            table[column] = _whole_numbers(as_stored[column])
+    return _with_floats(table)
+
+
+def _whole_numbers(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Int64, which has blanks; or Python integers, if one is too large for that."""
+    values = [None if pd.isna(value) or value == "" else int(Decimal(str(value))) for value in column]
+    fits = width_for(max(map(abs, filter(None, values)), default=0)) is not object
+    return pd.Series(values, column.index, dtype="Int64" if fits else object)
+
+
+def _with_floats(runs: pd.DataFrame) -> pd.DataFrame:
+    """Each column of exact text, such as `objective`, gets a twin to compute with: `objective_float`."""
+    exact = runs.columns.intersection([*EXACT_COLUMNS, *_EXACT_IN_STUDIES])
+    return runs.assign(**{f"{column}_float": runs[column].map(_to_float).astype(float) for column in exact})
+
+
+def _to_float(text: Any) -> float:
+    if pd.isna(text) or text == "":
+        return math.nan
+    number = Fraction(text)
+    if abs(number) > sys.float_info.max:
+        return math.inf if number > 0 else -math.inf
+    return float(number)
 
 
 def _read(path: Path) -> pd.DataFrame:
     """Text stays as the user wrote it, be that "NA", "007" or what a spreadsheet would take for a formula."""
     try:
-        table = pd.read_csv(path, converters=dict.fromkeys((*_TEXT, "p_max", "w_max"), str))
+        table = pd.read_csv(
+            path,
+            converters=dict.fromkeys((*_TEXT, "p_max", "w_max"), str),
+            keep_default_na=False,
+            na_values=[""],
+        )
     except (ValueError, UnicodeError) as error:
         raise InputError(
             f"{path} cannot be read: {str(error).strip()}; redraw={path.parent} writes it anew"
         ) from None
     for column in table.columns.intersection(list(_TEXT)):
-        table[column] = table[column].replace(r"^'(?=[=+\-@\t\r])", "", regex=True)
+        table[column] = table[column].map(from_text_cell, na_action="ignore")
     return table
 
 
@@ -85,11 +135,7 @@ def _typed(table: pd.DataFrame, undated: set[str]) -> pd.DataFrame:
     for column in table.columns.intersection(list(_TEXT)):
         table[column] = table[column].astype(object).fillna("").astype(str)
     for column in table.columns.intersection(list(_WHOLE)):
-        values = [
-            None if pd.isna(value) or value == "" else int(Decimal(str(value))) for value in table[column]
-        ]
-        fits = width_for(max(filter(None, values), default=0)) is not object
-        table[column] = pd.Series(values, dtype="Int64" if fits else object)
+        table[column] = _whole_numbers(table[column])
     if {"variant", "r_num"} <= set(table.columns):
         table.loc[table.r_num.isna() & table.variant.isin(list(undated)), "r_num"] = 1
     return table

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from experiments.records.fields import Fields
 from experiments.records.store import Records
+from shortsched.files.names import as_text_cell
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -146,11 +147,16 @@ def _overhead_share(row: Fields) -> float | None:
     return round(1 - on_tables / seconds, 4) if seconds and on_tables else None
 
 
+def text_cell(value: object) -> object:
+    """Text so that no spreadsheet runs it, and any other value as it is."""
+    return as_text_cell(value) if isinstance(value, str) else value
+
+
 def to_csv(table: "pd.DataFrame") -> bytes:
     """Whole numbers stay whole, and a user's text cannot become a formula in a spreadsheet."""
     table = table.copy()
     for column in table.columns.intersection(list(_WHOLE_COLUMNS)):
         table[column] = table[column].map(lambda value: str(int(value)), na_action="ignore")
     for column in table.columns.intersection(list(_TEXT_COLUMNS)).difference(list(EXACT_COLUMNS)):
-        table[column] = table[column].replace(r"^([=+\-@\t\r])", r"'\1", regex=True)
+        table[column] = table[column].map(text_cell)
     return table.to_csv(index=False).encode(errors="replace")

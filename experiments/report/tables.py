@@ -10,6 +10,7 @@ import pandas as pd
 from markupsafe import Markup, escape
 
 from experiments.analysis.wording import TIMES
+from experiments.records.table import text_cell
 from shortsched.frame.widths import FLOAT_LIMIT
 
 # Settings, which must not be rounded like measurements, since tables are joined on them.
@@ -108,10 +109,10 @@ def write_table(table: Table, folder: Path) -> None:
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    """Write data for programs. Text that a spreadsheet would run as a formula gets a leading quote."""
+    """Write data for programs. Text that a spreadsheet would run as a formula gets an apostrophe."""
     guarded = frame.copy()
     for column in frame.select_dtypes(exclude=["number", "bool"]):
-        guarded[column] = frame[column].replace(r"^(?=[=+\-@\t\r])", "'", regex=True)
+        guarded[column] = pd.Series(map(text_cell, frame[column]), frame.index, dtype=object)
     for column in frame.select_dtypes("float").columns.intersection(_WHOLE_COLUMNS):
         guarded[column] = frame[column].map(_in_full, na_action="ignore")
     guarded.to_csv(path, index=False, float_format=_DIGITS, lineterminator="\n")

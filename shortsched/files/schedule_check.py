@@ -11,7 +11,7 @@ import numpy as np
 from shortsched.errors import InputError, ScheduleError
 from shortsched.exact import shown
 from shortsched.files.machines import MachineIndex
-from shortsched.files.names import name_key
+from shortsched.files.names import guarded_names, name_key
 from shortsched.files.schedule_reader import Entry
 from shortsched.files.units import Units
 from shortsched.groups import split_group
@@ -76,6 +76,16 @@ def _runs(instance: Instance, entries: Sequence[Entry]) -> list[_Run]:
     machines = MachineIndex(instance.machine_names)
     by_key = {name_key(name): index for index, name in enumerate(instance.machine_names)}
     jobs = _JobIndex(instance)
+    job_names = guarded_names((entry.job for entry in entries), instance.names or ())
+    machine_names = guarded_names((entry.machine for entry in entries), instance.machine_names)
+    if job_names or machine_names:
+        entries = [
+            entry._replace(
+                job=job_names.get(entry.job, entry.job),
+                machine=machine_names.get(entry.machine, entry.machine),
+            )
+            for entry in entries
+        ]
     runs = []
     for entry in entries:
         machine = machines.find(entry.machine)

@@ -1,4 +1,6 @@
+import csv
 import json
+from pathlib import Path
 
 import pytest
 
@@ -105,3 +107,29 @@ def test_a_certificate_is_written_checked_and_cannot_be_altered(run):
 def test_a_format_version_counts_by_its_value(run, version, status):
     plan = f'{{"format_version": {version}, "schedule": [{{"job": "J1", "machine": "M1"}}]}}'
     assert run("verify jobs plan -m 1", jobs="5", plan=plan).status == status
+
+
+RISKY = ["x;=1+1", "x;'=1+1", "x;''=1+1", "x\t@a", "x\n+1", "x\r\n-1", 'x;"=1"', "x; =2", ";=3", '"=4', "x;y"]
+RISKY_JOBS = json.dumps(
+    {"times": [*range(1, len(RISKY) + 1)], "names": RISKY, "machines": ["m;=1", "m;'=1"], "speeds": [1, 2]}
+)
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_no_cell_of_a_plan_is_a_formula_wherever_it_is_split(run, separator):
+    assert run("solve jobs.json -o plan.csv", jobs_json=RISKY_JOBS).status == 0
+    with Path("plan.csv").open(newline="") as file:
+        cells = [cell for row in csv.reader(file, delimiter=separator) for cell in row]
+    assert len(cells) > len(RISKY)
+    assert [cell for cell in cells if cell.lstrip().startswith(tuple("=+-@"))] == []
+    assert "makespan 22." in run("verify jobs.json plan.csv").out
+
+
+def test_plans_without_apostrophes_inside_names_verify(run):
+    """As in JSON, and in the CSV of earlier releases."""
+    assert run("solve jobs.json -o plan.json", jobs_json=RISKY_JOBS).status == 0
+    entries = json.loads(Path("plan.json").read_text())["schedule"]
+    with Path("plan.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([entries[0].keys(), *(entry.values() for entry in entries)])
+    for plan in ("plan.json", "plan.csv"):
+        assert "makespan 22." in run(f"verify jobs.json {plan}").out
