@@ -23,7 +23,8 @@ def scheduled(runs: pd.DataFrame) -> pd.DataFrame:
 def inexact(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs of those variants on which a run finished without a proof, or stopped above the best."""
     unproved = (runs.status == "feasible") & runs.excess.notna()
-    unproved |= (runs.status == "timeout") & (runs.excess > 0)
+    # A DP that is stopped returns the schedule that it started from, which says nothing about the DP.
+    unproved |= (runs.status == "timeout") & (runs.excess > 0) & (runs.objective != runs.start_upper)
     return runs[runs.variant.isin(runs.variant[unproved].unique()) & (runs.status != "skipped")]
 
 

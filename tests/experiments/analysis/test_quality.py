@@ -65,3 +65,9 @@ def test_schedules_returned_at_the_time_limit_count():
     slow = quality_table(runs).set_index("algorithm").loc["slow"]
     assert (slow.instances, slow.schedules, slow.at_time_limit, slow.at_best) == (3, 2, 1, 1)
     assert (slow.mean_excess, slow.worst_excess, slow.seconds) == pytest.approx((0.015, 0.03, 1))
+
+
+@pytest.mark.parametrize(("start", "rows"), [("103", 0), ("104", 2)])
+def test_a_stopped_run_calls_for_the_table_only_with_a_schedule_of_its_own(start, rows):
+    runs = prepared(run("quick", 100, "optimal"), run("slow", 103, "timeout", start_upper=start))
+    assert len(quality_table(runs)) == rows
