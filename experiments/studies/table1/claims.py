@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.analysis.runs import describe
-from experiments.analysis.wording import extent, listing, number, size
+from experiments.analysis.runs import SETTING, describe, matching
+from experiments.analysis.wording import counted, extent, listing, number, size
 from experiments.records.table import CURVE_ROOTS
+from experiments.report.cells import Record, records
 from experiments.report.tables import Table
 from experiments.studies.algorithms import OURS
 from experiments.studies.table1.bounds import TABLE_1
@@ -42,11 +43,23 @@ def least_proven_m(claim: Claim) -> int:
     return next(m for m in range(2, 100) if wins(m))
 
 
-def _verdict(claim: Claim, rows: pd.DataFrame) -> dict[str, str]:
+def _evidence(row: Record, runs: pd.DataFrame) -> str:
+    """The last size of one comparison, and how many of the baseline's runs finished there."""
+    where = {name: row[name] for name in SETTING} | {"algorithm": row["baseline"], "n": row["n_compared"]}
+    last = matching(runs, where)
+    p_max = round(row["n_compared"] ** (1 / CURVE_ROOTS[row["curve"]]))
+    return (
+        f"m = {size(row['m'])}, n = {size(row['n_compared'])} and p_max = {p_max}, where {row['baseline']} "
+        f"finished {last.finished.sum()} of {counted(len(last), 'run')}"
+    )
+
+
+def _verdict(claim: Claim, rows: pd.DataFrame, runs: pd.DataFrame) -> dict[str, str]:
     ahead = (rows.speedup >= _CLEAR_LEAD).groupby(rows.m).all()
     claimed = ahead[ahead.index > claim.above]
     verdict = "not measured" if claimed.empty else "holds" if claimed.all() else "not confirmed"
     lead = rows.speedup[rows.m > claim.above]
+    weakest = records(rows[rows.m > claim.above].nsmallest(1, "speedup"))
     curve = describe({"curve": claim.curve})
     return {
         "Claim": f"At {curve} it beats {listing(claim.baselines)} for m > {claim.above}",
@@ -54,12 +67,13 @@ def _verdict(claim: Claim, rows: pd.DataFrame) -> dict[str, str]:
         "Ends ahead at m": ", ".join(map(size, ahead.index[ahead])),
         "Does not at m": ", ".join(map(size, ahead.index[~ahead])),
         "Last lead where claimed": f"at least {number(lead.min())}" if len(lead) else "",
+        "That lead rests on": _evidence(weakest[0], runs) if weakest else "",
         "Largest n compared": extent(rows.n_compared, size),
         "Our bound wins from m": str(least_proven_m(claim)),
     }
 
 
-def claim_table(crossovers: pd.DataFrame) -> Table:
+def claim_table(crossovers: pd.DataFrame, runs: pd.DataFrame) -> Table:
     compared = crossovers[(crossovers.variant == "qm") & crossovers.n_compared.notna()]
     parts = (
         (claim, compared[(compared.curve == claim.curve) & compared.baseline.isin(claim.baselines)])
@@ -68,8 +82,8 @@ def claim_table(crossovers: pd.DataFrame) -> Table:
     caption = (
         "The paper's claims on machines with speeds. They are about its own algorithm, which is not exact, "
         f"so each is tested on {OURS}. A claim holds if {OURS} ends at least {_CLEAR_LEAD} times as fast at "
-        "every measured m that it covers."
+        "every measured m that it covers. The sizes are small, so the proven bounds count for more."
     )
     return Table(
-        "claims", caption, pd.DataFrame([_verdict(claim, rows) for claim, rows in parts if len(rows)])
+        "claims", caption, pd.DataFrame([_verdict(claim, rows, runs) for claim, rows in parts if len(rows)])
     )

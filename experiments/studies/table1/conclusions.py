@@ -4,7 +4,7 @@ import pandas as pd
 
 from experiments.analysis.crossovers import FOUND, MOST_OVERHEAD
 from experiments.analysis.laws import FACTORS
-from experiments.analysis.runs import describe
+from experiments.analysis.runs import SETTING, describe, groups, matching
 from experiments.analysis.wording import counted, duration, extent, listing, number, size
 from experiments.report.cells import records
 from experiments.report.tables import Table
@@ -41,49 +41,87 @@ def laws_found(laws: pd.DataFrame) -> list[str]:
 
 
 def forecast_error(speedups: pd.DataFrame, forecast: pd.DataFrame) -> list[str]:
-    found = speedups[speedups.kind.isin(FOUND) & (speedups.factor == max(FACTORS))]
-    clauses = []
-    for basis, own in found.groupby("basis"):
-        ratios = pd.Series(
-            [lead["n"] / forecast_at(forecast, lead) for lead in records(own)], dtype=float
-        ).dropna()
-        if len(ratios):
-            clauses.append(
-                f"{extent(ratios)} in {basis} (median {number(ratios.median())}, "
-                f"{counted(len(ratios), 'setting')})"
-            )
-    return (
-        [f"The measured n of the {max(FACTORS)}-fold lead over the forecast one is {listing(clauses)}."]
-        if clauses
-        else []
-    )
+    sentences = []
+    for where, found in groups(speedups[speedups.kind.isin(FOUND)], ["factor"]):
+        clauses = []
+        for basis, own in found.groupby("basis"):
+            ratios = pd.Series(
+                [lead["n"] / forecast_at(forecast, lead) for lead in records(own)], dtype=float
+            ).dropna()
+            if len(ratios):
+                clauses.append(
+                    f"{extent(ratios)} in {basis} (median {number(ratios.median())}, "
+                    f"{counted(len(ratios), 'setting')})"
+                )
+        if clauses:
+            lead = f"{where['factor']}-fold lead"
+            sentences.append(f"The measured n of the {lead} over the forecast one is {listing(clauses)}.")
+    return sentences
 
 
 def verdicts(claims: Table) -> list[str]:
-    return [" ".join(f"Claim: {claim}. Verdict: {verdict}." for claim, verdict, *_ in claims.rows())] * bool(
-        len(claims.cells)
-    )
+    if claims.cells.empty:
+        return []
+    text = " ".join(f"Claim: {claim}. Verdict: {verdict}." for claim, verdict, *_ in claims.rows())
+    return [
+        f"{text} The timings alone are thin evidence for such claims, which follow from the proven bounds: "
+        "the table of claims shows how small p_max is, and how few runs of the baseline finished."
+    ]
 
 
-def losses(ratios: pd.DataFrame, crossovers: pd.DataFrame) -> list[str]:
-    sentences = []
-    if len(ratios):
-        last = ratios.sort_values("n").drop_duplicates(["variant", "m", "r_num", "p_max"], keep="last")
-        text = f"Against {BUNDLED} there is a factor, not a crossover: {extent(last.time)} at the largest n."
-        if len(behind := last.variant[last.time < 1].unique()):
-            text += f" {BUNDLED} is the faster one on {listing(behind)}."
-        sentences.append(text)
+def never_ahead(crossovers: pd.DataFrame) -> list[str]:
+    """Along the paper's curves, where the job-by-job DP keeps its lead."""
+    behind = against_job_by_job(crossovers[(crossovers.curve != "") & (crossovers.kind == "not_reached")])
+    return [
+        f"On {describe(row)}, {OURS} has not overtaken {row['baseline']} by n = {size(row['n_compared'])}."
+        for row in records(behind)
+    ]
+
+
+def against_bundled(leads: pd.DataFrame) -> list[str]:
+    """The largest gain and the largest loss, over every setting and n. `leads` are the mean leads."""
+    own = records(leads[leads.baseline == BUNDLED].sort_values("time"))
+    clauses = []
+    if own and (best := own[-1])["time"] > 1:
+        bound = "" if best["exact"] else "at least "
+        clauses.append(f"at best {bound}{number(best['time'])} times as fast ({describe(best)})")
+    if own and (worst := own[0])["time"] < 1:
+        clauses.append(f"at worst {number(1 / worst['time'])} times as slow ({describe(worst)})")
+    return [f"Against {BUNDLED}, {OURS} is {listing(clauses)}."] if clauses else []
+
+
+def against_solvers(crossovers: pd.DataFrame, runs: pd.DataFrame) -> list[str]:
     compared = crossovers[
         (crossovers.curve == "") & crossovers.baseline.isin(YARDSTICKS) & crossovers.n_compared.notna()
     ]
+    if compared.empty:
+        return []
     ends = {name: compared.kind[compared.baseline == name] for name in LINEUP.in_order(compared.baseline)}
     clauses = [
         f"{name} in {(kinds == 'not_reached').sum()} of {counted(len(kinds), 'setting')}"
         for name, kinds in ends.items()
     ]
-    if clauses:
-        sentences.append(f"At the largest size compared, {OURS} is behind {listing(clauses)}.")
-    return sentences
+    text = f"At the largest size compared, {OURS} is behind {listing(clauses)}."
+    ours = runs[runs.algorithm == OURS]
+    last = [{name: row[name] for name in SETTING} | {"n": row["n_compared"]} for row in records(compared)]
+    shares = pd.Series([matching(ours, where).overhead_share.mean() for where in last])
+    if shares.min() > MOST_OVERHEAD:
+        text += (
+            f" At least {shares.min():.0%} of its time there is overhead, so these settings flatter it. "
+            "experiment=reach_highs compares them where its tables take the time."
+        )
+    return [text]
+
+
+def tight_bounds(runs: pd.DataFrame) -> list[str]:
+    """Where the LP bound is the optimum, a table has only a schedule left to find."""
+    solved = runs[(runs.status == "optimal") & (runs.start_lower != "")].drop_duplicates("instance_number")
+    solved = solved[(solved.family == "uniform") & (solved.curve == "")]
+    tight = (solved.start_lower == solved.objective).groupby(solved.variant).agg(["sum", "size"])
+    if tight.empty:
+        return []
+    shares = [f"{count:,} of {total:,} instances of {name}" for name, count, total in tight.itertuples()]
+    return [f"With uniform sizes and a fixed p_max, the LP bound is the optimum in {listing(shares)}."]
 
 
 def limits(runs: pd.DataFrame) -> str:

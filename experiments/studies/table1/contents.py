@@ -38,7 +38,7 @@ def table1_contents(out: Path, gallery: Gallery) -> Contents:
         return sweep_contents(out, gallery)
     write_exponents(out, gallery)
     forecast, laws, by_n = forecast_beside(out), fit_laws(speedups, THEORY), leads.mean_leads(runs)
-    table, claims = measured.measured_table(crossovers, speedups, forecast), claim_table(crossovers)
+    table, claims = measured.measured_table(crossovers, speedups, forecast), claim_table(crossovers, runs)
     write_csv(table.cells, out / "table1.csv")
     ratios, on_grid = measured.bundled_ratios(by_n), crossovers[crossovers.curve == ""]
     findings = [
@@ -46,7 +46,10 @@ def table1_contents(out: Path, gallery: Gallery) -> Contents:
         *conclusions.laws_found(laws),
         *conclusions.forecast_error(speedups, forecast),
         *conclusions.verdicts(claims),
-        *conclusions.losses(ratios, crossovers),
+        *conclusions.never_ahead(crossovers),
+        *conclusions.against_bundled(by_n),
+        *conclusions.against_solvers(crossovers, runs),
+        *conclusions.tight_bounds(runs),
     ]
     every_setting = [
         cells.lead_table(speedups, gallery.viewpoint.lineup),

@@ -110,6 +110,6 @@ def bundled_table(ratios: pd.DataFrame) -> Table:
     ]
     caption = (
         f"The cost of {BUNDLED} over that of {OURS}, from its least to its greatest over these n. Below 1, "
-        "we lose."
+        "we lose. Only the settings that reach the largest n are here. The findings cover them all."
     )
     return Table("bundled", caption, pd.DataFrame(lines))

@@ -1,9 +1,16 @@
 import pandas as pd
 import pytest
 
-from experiments.studies.table1.bounds import TABLE_1
-from experiments.studies.table1.claims import CLAIMS, least_proven_m
+import experiments
+from experiments.analysis.crossovers import find_crossovers
+from experiments.analysis.runs import prepare
+from experiments.studies.algorithms import DATED, LINEUP
+from experiments.studies.table1 import conclusions
+from experiments.studies.table1.bounds import TABLE_1, THEORY
+from experiments.studies.table1.claims import CLAIMS, claim_table, least_proven_m
+from experiments.studies.table1.leads import mean_leads
 from tests.experiments.analysis.synthetic import sweep
+from tests.experiments.command import ROOT
 from tests.experiments.report.test_report import COSTS, figures
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -45,7 +52,7 @@ def test_table1(report, tmp_path):
         "in 10 of 10 settings",
         "auto in 10 of 10",
         "m > 2. Verdict: holds",
-        "bundled is the faster one on r2",
+        "Against bundled, short_ilp is at worst",
     ):
         assert said in printed
 
@@ -101,3 +108,17 @@ def test_approximations(report, tmp_path):
     assert list(table.instances) == [2, 2, 2]
     assert "eptas, ε = 0.2 missed the guarantee" in printed and "thin is the faster in 1" in printed
     assert figures(tmp_path) == {"cost", "guarantees", "thin_or_short"}
+
+
+def test_the_published_study_states_its_losses_and_its_weak_evidence():
+    out = ROOT / "results" / "table1"
+    runs = prepare(experiments.load(out).runs, DATED)
+    found = find_crossovers(runs[runs.series.isin(["sqrt", "many_jobs"])], LINEUP, THEORY)
+    [bundled] = conclusions.against_bundled(mean_leads(runs[runs.p_max.isin([12, 16])]))
+    assert "best 40 times as fast" in bundled
+    assert "47 times as slow (qm_release, uniform, m = 2, r# = 3, p_max = 16, n = 22,667)" in bundled
+    assert "has not overtaken lawler by n = 16,384" in conclusions.never_ahead(found)[0]
+    assert "At least 56% of its time there is overhead" in conclusions.against_solvers(found, runs)[0]
+    assert "159 of 171 instances of qm_rej" in conclusions.tight_bounds(runs)[0]
+    evidence = claim_table(found, runs).cells["That lead rests on"][1]
+    assert evidence == "m = 6, n = 45 and p_max = 7, where fft finished 1 of 3 runs"
