@@ -35,11 +35,11 @@ def run(folder, *arguments, status=0):
     return done
 
 
-def start(folder, *arguments):
+def start(folder, *arguments, env=None):
     """As from a terminal. A test run in the background ignores Ctrl-C, and the command would inherit that."""
     hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     return subprocess.Popen(
-        [*COMMAND, *arguments], cwd=folder, stdout=subprocess.DEVNULL, preexec_fn=hear_ctrl_c
+        [*COMMAND, *arguments], cwd=folder, stdout=subprocess.DEVNULL, preexec_fn=hear_ctrl_c, env=env
     )
 
 

@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Sequence
 from multiprocessing import Pipe
@@ -19,6 +18,7 @@ from experiments.running.worker.messages import MIB, SCRATCH, UNTIMED, Watch
 from experiments.running.worker.processes import (
     ENDED_FROM_OUTSIDE,
     Group,
+    ScratchFolder,
     describe_exit,
     kill_descendants,
     kills_for_memory,
@@ -80,13 +80,13 @@ class Worker:
             self._process.kill()
             self._process.wait()
             self._connection.close()
-            self._scratch.cleanup()
+            self._scratch.close()
 
     def _start(self) -> None:
         self._group = Group()
-        self._scratch = tempfile.TemporaryDirectory(prefix="shortsched-", ignore_cleanup_errors=True)
+        self._scratch = ScratchFolder()
         self._connection, far_end = Pipe()
-        variables = dict.fromkeys(THREAD_VARIABLES, str(self._threads)) | {SCRATCH: self._scratch.name}
+        variables = dict.fromkeys(THREAD_VARIABLES, str(self._threads)) | {SCRATCH: self._scratch.path}
         with far_end, self._log.open("ab") as log:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-u", "-c", _SERVE, str(far_end.fileno()), *self._module_path],

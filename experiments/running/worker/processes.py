@@ -4,33 +4,52 @@ import contextlib
 import ctypes
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import psutil
 
 # Signals that ask a process to end, and are no fault of its own. Slurm warns of its time limit with USR2.
 ENDED_FROM_OUTSIDE = (signal.SIGTERM, signal.SIGHUP, signal.SIGINT, signal.SIGUSR1, signal.SIGUSR2)
-_GUARD = ["/bin/sh", "-c", "trap '' TERM HUP INT USR1 USR2; read line; kill -s KILL 0"]
 _PR_SET_CHILD_SUBREAPER = 36
 
 
-class Group:
-    """A process group that dies with its maker, even after `kill -9` and inside a kernel.
+def _guard(action: str, *arguments: str) -> subprocess.Popen[bytes]:
+    """A shell that acts once its input closes. Only this process holds it, so it closes at our end too."""
+    script = f"trap '' TERM HUP INT USR1 USR2; read line; {action}"
+    return subprocess.Popen(
+        ["/bin/sh", "-c", script, "sh", *arguments], stdin=subprocess.PIPE, process_group=0
+    )
 
-    Only the maker holds the input of the group's guard open. Once that closes, the guard kills the group.
-    """
+
+class Group:
+    """A process group that dies with its maker, even after `kill -9` and inside a kernel."""
 
     def __init__(self) -> None:
-        self._guard = subprocess.Popen(_GUARD, stdin=subprocess.PIPE, process_group=0)
+        self._guard = _guard("kill -s KILL 0")
         self.id = self._guard.pid
 
     def close(self) -> None:
         # The guard may be gone already, if a member killed the whole group.
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(self.id, signal.SIGKILL)
+        self._guard.communicate()
+
+
+class ScratchFolder:
+    """A temporary folder that is removed when its maker ends, even by `kill -9`."""
+
+    def __init__(self) -> None:
+        self.path = tempfile.mkdtemp(prefix="shortsched-")
+        # A process that is still dying may write a last file, and so fail the first attempt.
+        self._guard = _guard('exec 2>/dev/null; rm -rf -- "$1" || { sleep 1; rm -rf -- "$1"; }', self.path)
+
+    def close(self) -> None:
+        shutil.rmtree(self.path, ignore_errors=True)
         self._guard.communicate()
 
 
