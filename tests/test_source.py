@@ -1,6 +1,10 @@
 """Rules of the source that no linter holds."""
 
 import ast
+import re
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
@@ -13,6 +17,34 @@ FUNCTIONS = [
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
     if isinstance(node, ast.FunctionDef)
 ]
+
+
+# Each comes at the version that the declared package demands, and is used only together with that one.
+PARTS_OF = {"llvmlite": "numba", "joblib": "hydra-joblib-launcher", "submitit": "hydra-submitit-launcher"}
+
+
+def imported_modules(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield node.module
+
+
+def test_every_library_that_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    lines = [
+        *project["dependencies"],
+        *(line for name in extras.keys() - {"test", "dev"} for line in extras[name]),
+    ]
+    declared = {re.match(r"[\w-]+", line)[0] for line in lines}
+    modules = {name.partition(".")[0] for path in FILES for name in imported_modules(path)}
+    libraries = modules - sys.stdlib_module_names - {path.relative_to(ROOT).parts[0] for path in FILES}
+    assert {"numpy", "hydra"} <= libraries
+    installed = packages_distributions()
+    packages = {PARTS_OF.get(name) or installed.get(name, [name])[0].lower() for name in libraries}
+    assert packages - declared == set()
 
 
 def test_no_function_is_longer_than_80_lines():
