@@ -3,7 +3,6 @@
 import contextlib
 import logging
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -17,9 +16,11 @@ from rich.console import Console
 from experiments.job import run_job
 from experiments.planning.catalogue import Catalogue
 from experiments.planning.plan import Plan
+from experiments.printing import complain
 from experiments.records.environment import ROOT, is_installed
 from experiments.records.fields import Fields
 from experiments.records.store import log_folder
+from experiments.running import slurm
 from experiments.running.worker import Starved, Terminated
 from shortsched import InputError
 
@@ -39,12 +40,16 @@ def check_single_run(settings: Any) -> None:
 def describe_launch(settings: Any, jobs: int) -> Fields:
     """How many jobs share the machine, which a reader of the timings must know. Slurm does not tell."""
     launcher = settings.runtime.choices["hydra/launcher"]
-    at_once = {"basic": 1, "submitit_local": jobs}.get(launcher)
+    batch = settings.sweeper.get("max_batch_size")
+    if batch is not None and batch < 1:
+        raise InputError(f"hydra.sweeper.max_batch_size must be 1 or more, not {batch}")
+    together = min(jobs, batch or jobs)
+    at_once = {"basic": 1, "submitit_local": together}.get(launcher)
     if settings.launcher._target_.endswith("JoblibLauncher"):
         import joblib
 
         # joblib counts only the cores that affinity and the cgroup leave us.
-        at_once = min(jobs, joblib.effective_n_jobs(settings.launcher.n_jobs))
+        at_once = min(together, joblib.effective_n_jobs(settings.launcher.n_jobs))
     return {"launcher": launcher, "jobs": jobs, "jobs_at_once": at_once}
 
 
@@ -63,35 +68,35 @@ def launch(
     def job(config: object) -> str | None:
         """Why it failed. That is returned, since submitit would wrap an exception in a traceback."""
         _end_with(*launcher)
+        number = HydraConfig.get().job.num
         try:
-            run_job(plans[HydraConfig.get().job.num], out, described, console(force_interactive=False))
+            run_job(plans[number], out, described, console(force_interactive=False))
         except (Terminated, Starved, OSError) as error:
-            return f"{error}. {RESUME}"
+            return f"job {number}: {error}. {RESUME}"
         except InputError as error:
-            return str(error)
+            return f"job {number}: {error}"
         return None
 
     _warn_of_memory(settings, plans)
     logs = log_folder(out) / "launcher"
     _prepare_environment(logs)
-    earlier = _submitted(logs)
+    earlier = slurm.submissions(logs)
+    on_slurm = settings.launcher._target_.endswith("SlurmLauncher")
+    advice = f"{RESUME} The launcher's logs are in {logs}"
     try:
         with _logging_restored():
-            (returns,) = catalogue.hydra.multirun(
-                catalogue.config_name, job, overrides + _unset_flags(settings)
-            )
-        failures = [
-            f"job {number}: {end.return_value}" for number, end in enumerate(returns) if end.return_value
-        ]
+            batches = catalogue.hydra.multirun(catalogue.config_name, job, overrides + _unset_flags(settings))
+        failures = [end.return_value for batch in batches for end in batch if end.return_value]
     except Exception as error:
-        reason = next(iter(str(error).strip().splitlines()), type(error).__name__)
-        if settings.launcher._target_.endswith("SlurmLauncher"):
-            if not (submitted := _submitted(logs) - earlier):
-                raise InputError(f"Slurm took no job, so nothing ran: {reason}") from None
-            _await_slurm(submitted)
-        failures = [f"{reason.rstrip('.')}. {RESUME} The launcher's logs are in {logs}"]
+        if on_slurm and slurm.submissions(logs) <= earlier:
+            raise InputError(f"Slurm took no job, so nothing ran: {slurm.first_line(error)}") from None
+        failures = [f"{slurm.first_line(error)}. {advice}"]
+    if failures and on_slurm and (submitted := slurm.submissions(logs) - earlier):
+        # The launcher submits no further batch after an error, which then stands.
+        unsubmitted = failures if len(submitted) < len(plans) else []
+        failures = slurm.final_failures(submitted, advice) or unsubmitted
     for failure in failures:
-        print(f"error: a job failed: {failure}", file=sys.stderr)
+        complain(f"error: a job failed: {failure}")
     return not failures
 
 
@@ -116,10 +121,9 @@ def _warn_of_memory(settings: Any, plans: list[Plan]) -> None:
         [plans[0].budget.memory_limit, *(c.budget.memory_limit for plan in plans for c in plan.curves)]
     )
     if (granted := settings.launcher.get("mem_gb")) and granted < limit + _RESIDENT_GIB:
-        print(
+        complain(
             f"note: mem_gb is {granted} and memory_limit {limit:g}, so a job may be killed before a run "
-            "reaches its limit",
-            file=sys.stderr,
+            "reaches its limit"
         )
 
 
@@ -133,18 +137,6 @@ def _logging_restored() -> Iterator[None]:
     finally:
         root.setLevel(level)
         root.handlers[:] = handlers
-
-
-def _submitted(logs: Path) -> set[Path]:
-    return set(logs.glob(".submitit/*/*_submitted.pkl"))
-
-
-def _await_slurm(submitted: set[Path]) -> None:
-    """The launcher gives up at the first job that was killed. The report should wait for the others."""
-    import submitit
-
-    for path in sorted(submitted):
-        submitit.SlurmJob(path.parent, path.name.removesuffix("_submitted.pkl")).wait()
 
 
 def _end_with(launcher: int, started: float) -> None:

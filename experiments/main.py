@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import Any
 
 import hydra
-from hydra._internal.utils import get_args_parser
 from hydra.types import RunMode
 from rich.console import Console
 
 from experiments.job import run_job
 from experiments.launching import RESUME, check_single_run, launch
 from experiments.outputs import Look, write_comparison, write_outputs
-from experiments.planning.catalogue import Catalogue, Request
+from experiments.planning.catalogue import Catalogue, Request, argument_parser
 from experiments.planning.config import suggestion
+from experiments.planning.overrides import mended
 from experiments.planning.plan import Plan, make_plan
+from experiments.printing import PlainConsole, complain, libraries_guarded
 from experiments.progress import Workload
 from experiments.records.environment import environment, environment_conditions
 from experiments.records.store import check_conditions, digest, read_records
@@ -26,12 +27,13 @@ from shortsched import InputError
 RESULTS = Path("results")
 
 
+@libraries_guarded()
 def main() -> None:
-    parser = get_args_parser()
+    parser = argument_parser()
     arguments = parser.parse_intermixed_args()
-    arguments.overrides = by_name_alone(arguments.overrides)
     hydra.version.setbase("1.3")
     try:
+        arguments.overrides = by_name_alone(list(map(mended, arguments.overrides)))
         catalogue = Catalogue(arguments)
         if not catalogue.answer_query(arguments, parser):
             sys.exit(0 if _run(catalogue, arguments) else 1)
@@ -46,12 +48,12 @@ def main() -> None:
 
 
 def _stop(message: str, status: int) -> None:
-    print(message, file=sys.stderr)
+    complain(message)
     sys.exit(status)
 
 
 def _console(**options: Any) -> Console:
-    return Console(markup=False, highlight=False, emoji=False, soft_wrap=True, **options)
+    return PlainConsole(markup=False, highlight=False, emoji=False, soft_wrap=True, **options)
 
 
 def _run(catalogue: Catalogue, arguments: Namespace) -> bool:
@@ -81,10 +83,10 @@ def _run(catalogue: Catalogue, arguments: Namespace) -> bool:
         try:
             run_job(plans[0], out, {"launcher": None, "jobs": 1, "jobs_at_once": 1}, console)
         except Starved as error:
-            print(f"error: {error}. {RESUME}", file=sys.stderr)
+            complain(f"error: {error}. {RESUME}")
             all_ran = False
     console.print("Analysing and drawing")
-    return write_outputs(out, look, Console()) and all_ran
+    return write_outputs(out, look, PlainConsole()) and all_ran
 
 
 def _look(requests: list[Request]) -> Look:
@@ -120,7 +122,7 @@ def _compare(request: Request, look: Look) -> bool:
         raise InputError(f"{min(extra)} has no effect on compare, which times nothing")
     default = RESULTS / f"compare-{digest([str(folder.resolve()) for folder in folders])[:8]}"
     write_comparison(
-        folders[0], folders[1], Path(request.config.out or default).expanduser(), look, Console()
+        folders[0], folders[1], Path(request.config.out or default).expanduser(), look, PlainConsole()
     )
     return True
 

@@ -1,7 +1,6 @@
 """Everything that is made from a folder's records. Nothing here times anything."""
 
 import re
-import sys
 from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 from rich.console import Console
 from rich.text import Text
 
+from experiments.printing import complain
 from experiments.records.fields import NOT_MADE, Fields
 from experiments.records.store import lock, read_records, read_results, write_atomically
 from experiments.records.table import SETTING_COLUMNS, instance_numbers, judged_rows, to_csv, to_table
@@ -134,7 +134,7 @@ def _generators_worked(rows: list[Fields], out: Path) -> bool:
     for row in {(row["variant"], row["family"]): row for row in reversed(failures.values())}.values():
         where = " ".join(f"{key}={row[key]}" for key in ("variant", "family", "m", "p_max", "n", "seed"))
         label = "note" if failures.keys() <= made else "error"
-        print(f"{label}: {where}: {row['message']} (see {out / 'logs' / 'worker.log'})", file=sys.stderr)
+        complain(f"{label}: {where}: {row['message']} (see {out / 'logs' / 'worker.log'})")
     return failures.keys() <= made
 
 

@@ -7,6 +7,7 @@ from rich.console import Console
 from experiments.outputs import Look, write_outputs
 from experiments.planning.catalogue import Request
 from experiments.planning.config import suggestion
+from experiments.printing import PlainConsole
 from experiments.records.store import read_records
 from shortsched import InputError
 
@@ -50,7 +51,7 @@ def redraw(requests: list[Request], look: Look, console: Console) -> bool:
             console.print(f"note: {out} is left as it is, as it has no runs of these algorithms")
         else:
             console.print(f"Redrawing {out}")
-            sound &= write_outputs(out, look, Console())
+            sound &= write_outputs(out, look, PlainConsole())
     return sound
 
 

@@ -5,27 +5,41 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, TypeVar
+from unittest.mock import patch
 
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.hydra import Hydra
-from hydra._internal.utils import create_config_search_path
+from hydra._internal.utils import create_config_search_path, get_args_parser
 from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+from omegaconf.errors import ConfigAttributeError, OmegaConfBaseException
 from yaml import YAMLError  # type: ignore[import-untyped]
 
 from experiments.planning.config import Config, FunctionFile, conform, explain, suggestion
+from experiments.planning.overrides import KEYS, TEXT_KEYS
 from shortsched import InputError
 
 CONFIG_PATH, CONFIG_NAME = "pkg://configs", "config"
 GROUPS = ("variant", "family", "algorithm", "experiment")
+# The keys that are null by default and have parts, and what gives them a value.
+_SET_BY = {
+    "algorithm": "a single algorithm=NAME. To run it beside others, give it a file with those options",
+    "study": "an experiment that is a study, such as experiment=errata",
+    "compare": "the whole list, as in 'compare=[BEFORE,AFTER]'",
+}
 
 File = TypeVar("File", bound=FunctionFile)
 
 ConfigStore.instance().store("schema", Config)
+
+
+def argument_parser() -> ArgumentParser:
+    """Hydra's parser. Python 3.14 checks help texts, and would refuse one that Hydra makes only on demand."""
+    with patch.object(ArgumentParser, "_check_help", lambda *_: None, create=True):
+        return get_args_parser()
 
 
 @dataclass(frozen=True)
@@ -94,6 +108,13 @@ class Catalogue:
             )
         except (HydraException, OmegaConfBaseException, YAMLError) as error:
             raise InputError(_one_line(error)) from None
+        except AssertionError:
+            # This is how OmegaConf refuses a key inside a value that is null.
+            keys = [override.partition("=")[0].lstrip("+") for override in overrides]
+            for key in keys:
+                if "." in key and (top := key.partition(".")[0]) in _SET_BY:
+                    raise InputError(f"{key} changes a part of {top}, so it needs {_SET_BY[top]}") from None
+            raise
 
     def requests(self, overrides: list[str], multirun: bool) -> list[Request]:
         """The jobs of a command, in the order in which Hydra numbers them."""
@@ -124,12 +145,13 @@ class Catalogue:
     def _check(self, override: Any, multirun: bool) -> None:
         key = override.key_or_group
         if override.is_sweep_override() and not multirun:
-            raise InputError(f"{override.input_line} has several values; add -m, or write a list as [2,4]")
+            one = f"put text with a comma in quotes, as in \"{key}='a,b'\""
+            remedy = one if key in TEXT_KEYS else "write a list as [2,4]"
+            raise InputError(f"{override.input_line} has several values; add -m, or {remedy}")
         if override.is_interval_sweep():
             raise InputError(f"{override.input_line} is no list of values; write one as 2,4 or range(2,5)")
-        known = [*Config.__dataclass_fields__, "experiment", "hydra"]
-        if (top := key.replace("/", ".").partition(".")[0]) not in known:
-            raise InputError(f"there is no key {top}{suggestion(top, known)}")
+        if (top := key.replace("/", ".").partition(".")[0]) not in KEYS:
+            raise InputError(f"there is no key {top}{suggestion(top, KEYS)}")
         if key in GROUPS and not override.is_sweep_override() and override.value() is not None:
             self._check_exists(key, override.value())
 
@@ -155,4 +177,6 @@ def _one_line(error: BaseException) -> str:
         return line + extras * ("hydra/launcher/" in line)
     if cause.full_key == "experiment":
         return "a file in experiment/ must begin with the line: # @package _global_"
+    if ".options." in str(cause.full_key) and isinstance(cause, ConfigAttributeError):
+        return f"{cause.full_key} is not in the file; to add it, write +{cause.full_key}=VALUE"
     return explain(cause)

@@ -3,7 +3,6 @@
 import csv
 import io
 import math
-import sys
 import warnings
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from experiments.cases import FileCase
+from experiments.printing import complain
 from experiments.records.fields import Fields
 from experiments.records.store import digest
 from shortsched import InputError, Instance, read
@@ -59,7 +59,7 @@ def _read_aloud(path: Path, machines: int | None, format: str | None) -> Instanc
     with warnings.catch_warnings(record=True, action="always") as notes:
         instance = read(path, format=format, machines=machines)
     for note in notes or []:
-        print(f"note: {note.message}".replace("--format ", "format="), file=sys.stderr)
+        complain(f"note: {note.message}".replace("--format ", "format="))
     return instance
 
 

@@ -101,12 +101,16 @@ def test_exact_algorithms_that_differ_fail_the_command(folder):
 
 def stop_while_it_hangs(folder, arguments, how):
     (folder / "block").touch()
-    command = start(folder, *arguments)
+    (temporary := folder / "temporary files").mkdir()
+    command = start(folder, *arguments, env=os.environ | {"TMPDIR": str(temporary)})
     try:
         wait_until((folder / "pids").exists)
+        (scratch,) = temporary.glob("shortsched-*")
+        (scratch / "instance.json").touch()
     finally:
         command.send_signal(how)
     wait_until(lambda: all(is_gone(int(pid)) for pid in (folder / "pids").read_text().split()))
+    wait_until(lambda: not any(temporary.iterdir()))
     (folder / "block").unlink()
     return command.wait()
 
@@ -128,8 +132,9 @@ def test_kill_leaves_no_process_and_the_same_command_resumes(folder):
     assert "algorithm logged" in run(folder, *arguments, status=2).stderr
 
 
-def test_ctrl_c_keeps_finished_runs(folder):
-    assert stop_while_it_hangs(folder, [*TINY, "algorithms=[logged]", "time_limit=90"], signal.SIGINT) == 130
+@pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, -signal.SIGTERM)])
+def test_ctrl_c_and_sigterm_keep_finished_runs(folder, how, status):
+    assert stop_while_it_hangs(folder, [*TINY, "algorithms=[logged]", "time_limit=90"], how) == status
     assert [row["n"] for row in read_records(folder / "out").rows] == [2]
 
 
@@ -201,6 +206,23 @@ def test_a_launcher_gives_one_report_even_when_a_job_fails(folder, launcher):
     assert statuses == {"overclaims": {"wrong"}, "enumerate_all": {"optimal"}}
     assert (folder / "out" / "report.html").exists()
     assert {header["launch"]["launcher"] for header in read_records(folder / "out").headers} == {launcher}
+
+
+def test_jobs_in_batches_with_names_that_hydra_or_a_terminal_would_trip_on(folder):
+    name = "\x1b[2Jrésultats"
+    sweep = ["algorithm=overclaims,enumerate_all", "hydra.sweeper.max_batch_size=1", "hydra/launcher=joblib"]
+    done = run(folder, "-m", *TINY, *sweep, "r#=3", "series=\x1b[1mété", f"out={name}")
+    assert len(read_runs(folder / name)) == 4
+    assert [header["launch"]["jobs_at_once"] for header in read_records(folder / name).headers] == [1, 1]
+    assert "\x1b" not in done.stdout + done.stderr
+    assert "Report: \\x1b[2Jrésultats" in done.stdout and "r_num" in done.stdout
+
+
+def test_an_error_spells_out_the_control_characters_of_a_file_name(tmp_path):
+    (tmp_path / "files").mkdir()
+    (tmp_path / "files" / "\x1b[2Jbad.json").write_text("{")
+    done = run(tmp_path, "instances=files", status=2)
+    assert "\\x1b[2Jbad.json" in done.stderr and "\x1b" not in done.stderr
 
 
 def test_jobs_of_a_killed_launcher_end_too(folder):

@@ -62,6 +62,28 @@ def test_a_job_that_slurm_ends(folder, signal):
     assert_resumes(folder, arguments)
 
 
+@pytest.mark.parametrize("algorithms", ["logged", "logged,first_machine"], ids=["one job", "array"])
+def test_a_requeued_job_is_awaited_and_is_no_failure(folder, algorithms):
+    name = uuid.uuid4().hex
+    (folder / "block").touch()
+    command = start(folder, *on_slurm(f"algorithm={algorithms}", name=name))
+    wait_until((folder / "pids").exists)
+
+    def jobs(state):
+        listing = ["squeue", "--noheader", "--array", f"--name={name}", f"--states={state}", "--format=%i"]
+        return sorted(subprocess.check_output(listing, text=True).split())
+
+    job = jobs("RUNNING")[0]
+    subprocess.run(["scontrol", "requeue", job], check=True)
+    wait_until(lambda: job in jobs("PENDING") and job not in jobs("COMPLETING"))
+    (folder / "block").unlink()
+    # Slurm would keep it waiting for two minutes.
+    subprocess.run(["scontrol", "update", f"JobId={job}", "StartTime=now"], check=True)
+    assert command.wait() == 0
+    assert (folder / "calls.txt").read_text().split() == ["2", "3", "4", "5"]
+    assert read_runs(folder / "out").status.tolist() == ["feasible"] * 4 * len(algorithms.split(","))
+
+
 def test_a_job_that_runs_out_of_memory(folder):
     arguments = on_slurm("algorithm=hoards", mem_gb=1)
     (folder / "hoard").touch()

@@ -1,9 +1,8 @@
 import pytest
-from hydra._internal.utils import get_args_parser
 from hydra.core.global_hydra import GlobalHydra
 
 from experiments.main import choose_folder
-from experiments.planning.catalogue import Catalogue
+from experiments.planning.catalogue import Catalogue, argument_parser
 from experiments.planning.plan import make_plan
 from shortsched import InputError
 
@@ -11,7 +10,7 @@ VARIANTS = ["qm", "qm_cap", "qm_rej", "qm_release", "rm_eligible", "r2"]
 
 
 def prepare(command):
-    arguments = get_args_parser().parse_intermixed_args(command.split())
+    arguments = argument_parser().parse_intermixed_args(command.split())
     try:
         catalogue = Catalogue(arguments)
         requests = catalogue.requests(arguments.overrides, arguments.multirun)
@@ -157,7 +156,7 @@ def test_the_command_line_narrows_and_overrides_a_study():
 
 def test_the_slurm_config_composes():
     try:
-        catalogue = Catalogue(get_args_parser().parse_args([]))
+        catalogue = Catalogue(argument_parser().parse_args([]))
         launcher = catalogue.compose(["hydra/launcher=slurm"], multirun=True).hydra.launcher
     finally:
         GlobalHydra.instance().clear()
