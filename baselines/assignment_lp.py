@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import linprog
-from scipy.sparse import csr_array, hstack
+from scipy.sparse import csc_array
 
+from baselines.highs_model import load
+from shortsched.frame.highs import HighsRunner
 from shortsched.frame.limits import Limits
 from shortsched.frame.widths import Integers
 from shortsched.ilp.program import Program, unlimited
@@ -29,27 +30,27 @@ class Relaxed(NamedTuple):
 def float_vertex(times: Integers, counts: Indices, cutoff: int, limits: Limits) -> Relaxed | None:
     """By HiGHS's simplex method. None if that fails."""
     types, machines = np.nonzero(times <= cutoff)
-    limits.reserve(_BYTES_PER_PAIR * len(types))
-    pairs, m = np.arange(len(types)), times.shape[1]
+    pairs, m = len(types), times.shape[1]
+    limits.reserve(_BYTES_PER_PAIR * pairs)
     # A variable is the share of a type's copies, and a load counts in mean least loads.
     work = to_floats(times[types, machines])[0] * counts[types]
     work /= np.minimum.reduceat(work, np.searchsorted(types, np.arange(len(counts)))).sum() / m or 1
     if not np.isfinite(work).all():
         return None
-    outcome = linprog(  # type: ignore[call-overload]  # Its stubs know no sparse matrices.
-        np.append(0 * work, 1),
-        A_ub=hstack([csr_array((work, (machines, pairs)), (m, len(pairs))), csr_array(-np.ones((m, 1)))]),
-        b_ub=np.zeros(m),
-        A_eq=csr_array((np.ones(len(pairs)), (types, pairs)), (len(counts), len(pairs) + 1)),
-        b_eq=np.ones(len(counts)),
-        method="highs-ds",
-        options={"time_limit": limits.seconds_left + 1e-3},
-    )
     limits.check_time()
-    if outcome.status != 0 or outcome.x is None:
+    # A row for each machine, and then one for each type. The last column is the makespan.
+    rows = np.append(np.column_stack([machines, m + types]), np.arange(m))
+    entries = np.append(np.column_stack([work, np.ones(pairs)]), -np.ones(m))
+    matrix = csc_array((entries, rows, np.append(2 * np.arange(pairs + 1), len(rows))))
+    upper = np.append(np.zeros(m), np.ones(len(counts)))
+    lower, tops = np.where(upper, upper, -np.inf), np.full(pairs + 1, np.inf)
+    solver = load(np.append(0 * work, 1), tops, matrix, lower, upper, solver="simplex", presolve="on")
+    HighsRunner(solver, limits).run()
+    if solver.getModelStatus().name != "kOptimal":
         return None
+    solution = solver.getSolution()
     copies = np.zeros(times.shape)
-    copies[types, machines] = np.clip(outcome.x[:-1], 0, 1) * counts[types]
+    copies[types, machines] = np.clip(solution.col_value[:-1], 0, 1) * counts[types]
     whole = np.floor(copies + _TOLERANCE).astype(np.int64)
     is_split = copies > whole
     # With very many copies floats lose some, which are then a negligible share of their type.
@@ -57,7 +58,7 @@ def float_vertex(times: Integers, counts: Indices, cutoff: int, limits: Limits) 
     whole[np.arange(len(counts)), whole.argmax(axis=1)] += np.where(
         (lost < 0) | (lost > is_split.sum(axis=1)), lost, 0
     )
-    prices = np.clip(-outcome.ineqlin.marginals, 0, 1) * 2**_PRICE_BITS
+    prices = np.clip(-np.array(solution.row_dual[:m]), 0, 1) * 2**_PRICE_BITS
     return Relaxed(whole, is_split, prices.astype(np.int64))
 
 

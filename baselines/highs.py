@@ -1,25 +1,19 @@
 """HiGHS on the assignment ILP, with a variable for each type of job and each machine."""
 
-import ctypes
 import math
-import os
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from importlib import import_module
-from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from baselines.assignment_model import Answer, Model, OutsideSolver, run_outside
+from baselines.highs_model import load
+from baselines.silence import without_stdout
 from shortsched.errors import UnsupportedError
+from shortsched.frame.highs import HighsRunner
 from shortsched.frame.limits import Limits
 from shortsched.frame.widths import largest
 from shortsched.instance import Instance
 from shortsched.result import Result
 
-_OPTIMAL, _AT_LIMIT, _INFEASIBLE = range(3)
 # HiGHS takes a variable this near to an integer for one, which hides a tick of a job of 10^6 ticks.
 _TOLERANCE, _LONG_JOB = 1e-6, 10**6
 # It holds rows to 10^-7, and from here on a few roundings of a double come to that. Its bounds can then be
@@ -57,59 +51,24 @@ def _solve(model: Model, limits: Limits) -> Answer:
         )
     costs = np.zeros(len(model.tops))
     costs[0] = 1
-    options: Any = {"mip_rel_gap": 0, "time_limit": limits.seconds_left, "threads": limits.threads}
-    _release_threads()
-    with warnings.catch_warnings(), _without_stdout():
-        warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy passes `threads` on all the same.
-        outcome = milp(
-            costs,
-            integrality=np.ones(len(costs), dtype=np.uint8),
-            bounds=Bounds(0, model.tops),
-            constraints=LinearConstraint(
-                model.matrix, np.where(model.equal, model.limits, -np.inf), model.limits
-            ),
-            options=options,
-        )
-    stopped, bound = outcome.status == _AT_LIMIT, None
+    lows = np.where(model.equal, model.limits, -np.inf)
+    solver = load(costs, model.tops, model.matrix, lows, model.limits, whole=True, mip_rel_gap=0.0)
+    # HiGHS prints some debugging lines from C, whatever its options say.
+    with without_stdout():
+        HighsRunner(solver, limits, limits.threads).run_for_incumbent()
+    status, info = solver.getModelStatus().name, solver.getInfo()
+    stopped, solution, bound = status == "kTimeLimit", None, None
+    if status == "kOptimal" or (stopped and math.isfinite(info.objective_function_value)):
+        solution = np.array(solver.getSolution().col_value)
     if too_large:
-        return Answer(outcome.x, None, stopped, "proves nothing about totals of 10^8 or more")
-    if outcome.status == _OPTIMAL and outcome.fun is not None:
-        bound = round(outcome.fun)
-    elif outcome.status == _INFEASIBLE and "infeasible" in outcome.message:  # A refused model has it too.
+        return Answer(solution, None, stopped, "proves nothing about totals of 10^8 or more")
+    if status == "kOptimal":
+        bound = round(info.objective_function_value)
+    elif status == "kInfeasible":
         bound = int(model.tops[0]) + 1
-    elif outcome.mip_dual_bound is not None and math.isfinite(outcome.mip_dual_bound):
-        bound = math.ceil(outcome.mip_dual_bound - _TOLERANCE * max(1, outcome.mip_dual_bound))
-    return Answer(outcome.x, bound, stopped)
-
-
-def _release_threads() -> None:
-    """HiGHS keeps the thread pool of its first run, and refuses a later run that asks for another size."""
-    with suppress(ImportError, AttributeError):
-        import_module("scipy.optimize._highspy._core")._Highs.resetGlobalScheduler(True)
-
-
-@contextmanager
-def _without_stdout() -> Iterator[None]:
-    """HiGHS prints some debugging lines from C, whatever its options say."""
-    try:
-        original = os.dup(1)
-    except OSError:
-        yield
-        return
-    _flush_c_streams()
-    try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
-        yield
-    finally:
-        _flush_c_streams()
-        os.dup2(original, 1)
-        os.close(original)
-
-
-def _flush_c_streams() -> None:
-    if os.name == "posix":
-        ctypes.CDLL(None).fflush(None)
+    elif solution is not None and math.isfinite(info.mip_dual_bound):
+        bound = math.ceil(info.mip_dual_bound - _TOLERANCE * max(1, info.mip_dual_bound))
+    return Answer(solution, bound, stopped)
 
 
 HIGHS = OutsideSolver("HiGHS", 10**15, _solve)

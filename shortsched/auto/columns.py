@@ -13,6 +13,7 @@ import numpy as np
 from shortsched.auto.packing import Packing, can_pack, machine_kinds, packing_at, table_cells
 from shortsched.auto.packing_kernel import MOST_VALUE, Cells, Items, pack
 from shortsched.frame.bisection import least_value
+from shortsched.frame.highs import HighsRunner
 from shortsched.frame.limits import Limits
 from shortsched.frame.problem import Problem
 from shortsched.frame.widths import FLOAT_LIMIT, largest
@@ -119,7 +120,7 @@ class Master:
         self._costs = np.maximum(sizes / (sizes.max() or 1), 1e-3)
         self.centre = self._costs
         self._lp: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        types = problem.types
+        self._runner, types = HighsRunner(self._lp, limits), problem.types
         # Columns come in, so the basis stays feasible and the primal method goes on from it.
         settings: dict[str, Any] = {"output_flag": False, "presolve": "off", "simplex_strategy": _PRIMAL}
         for name, setting in settings.items():
@@ -213,9 +214,7 @@ class Master:
                     break
             if not is_new and duals is not None:
                 return False
-            self._lp.setOptionValue("time_limit", self._lp.getRunTime() + self._limits.seconds_left + 1e-3)
-            self._lp.run()
-            self._limits.check_time()
+            self._runner.run()
             info, duals = self._lp.getInfo(), np.array(self._lp.getSolution().row_dual)
             yield _STEPS_PER_SOLVE + (info.simplex_iteration_count + 8) * (
                 16 * self._rows + 4 * len(self.columns)

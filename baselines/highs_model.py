@@ -1,0 +1,42 @@
+"""A program loaded into SciPy's build of HiGHS, with which the baselines were measured.
+
+SciPy's `milp` and `linprog` keep their solver to themselves, so nothing could stop it on Ctrl-C.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array, csr_array
+
+try:
+    from scipy.optimize._highspy._core import _Highs as Highs  # type: ignore[import-not-found]
+except ImportError:  # That module is private. highspy has the same class, of another version.
+    from highspy import Highs
+
+_BY_COLUMN, _MINIMISE = 1, 1
+
+
+def load(
+    costs: NDArray[Any],
+    tops: NDArray[Any],
+    matrix: csc_array | csr_array,
+    lower: NDArray[Any],
+    upper: NDArray[Any],
+    *,
+    whole: bool = False,
+    **options: float | str,
+) -> Any:
+    """Minimise `costs` @ x over 0 <= x <= `tops` with `lower` <= `matrix` @ x <= `upper`."""
+    solver, columns = Highs(), matrix.tocsc()
+    for name, setting in {"output_flag": False, **options}.items():
+        solver.setOptionValue(name, setting)
+    shape = (len(costs), len(lower), columns.nnz, _BY_COLUMN, _MINIMISE)
+    vectors = (costs, np.zeros(len(costs)), tops, lower, upper)
+    integrality = np.full(len(costs), whole, np.int32)
+    status = solver.passModel(
+        *shape, 0.0, *vectors, columns.indptr, columns.indices, columns.data, integrality
+    )
+    if status.name == "kError":
+        solver.clearModel()  # Its run then ends with neither a solution nor a proof.
+    return solver
