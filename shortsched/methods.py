@@ -6,10 +6,10 @@ from fractions import Fraction
 from shortsched.certificate import Certificate
 from shortsched.errors import InputError
 from shortsched.exact import shown
-from shortsched.frame.limits import Limits
+from shortsched.frame.limits import Limits, OutOfTime
 from shortsched.instance import Instance
 from shortsched.result import Result
-from shortsched.verifier import verify
+from shortsched.verifier import objective_of, to_placement
 
 METHODS = ("auto", "short_ilp", "paper")
 
@@ -60,16 +60,23 @@ def solve(
     return run(method, auto, instance, limits, gap=gap, progress=progress, may_interpret=True)
 
 
-def certify(instance: Instance, result: Result, time_limit: float | None = None) -> Certificate | None:
+def certify(
+    instance: Instance, result: Result, time_limit: float | None = None, *, memory_limit: float | None = None
+) -> Certificate | None:
     """Job values that show, to a checker that trusts no solver, that no schedule is better than the result's.
 
-    None if there is no schedule, or no such values are found: not every optimum has them.
+    None if there is no schedule, or no such values are found: not every optimum has them. The search also
+    gives up on Ctrl-C, and at its limits, which are those of `solve`.
     """
     if not isinstance(instance, Instance) or not isinstance(result, Result):
         raise InputError("certify takes a shortsched.Instance, and a Result for it")
-    limits = Limits(time_limit)
+    limits = Limits(time_limit, memory_limit)
     if result.placement is None:
         return None
     from shortsched.auto.certifying import find_certificate
 
-    return find_certificate(instance, verify(instance, result.placement), limits)
+    try:
+        objective = objective_of(instance, to_placement(instance, result.placement), limits.check_time)
+    except (OutOfTime, KeyboardInterrupt):
+        return None
+    return find_certificate(instance, objective, limits)

@@ -3,6 +3,7 @@
 The solvers work on `Problem`, a rescaled and grouped form. Nothing here uses that form or its code.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -21,24 +22,27 @@ def verify(instance: Instance, allocation: Any) -> Fraction:
     Raises:
         ScheduleError: The schedule breaks a rule. The message names the job or the machine.
     """
-    placement = to_placement(instance, allocation)
+    return objective_of(instance, to_placement(instance, allocation), lambda: None)
+
+
+def objective_of(instance: Instance, placement: Placement, tick: Callable[[], None]) -> Fraction:
+    """`verify`, for what `to_placement` gave. `tick` is called for each machine, and may raise to end it."""
     left_out = _left_out(instance, placement)
     _check_eligibility(instance, placement)
-    used = list(lanes(instance, placement))
-    _check_capacities(instance, used)
+    ends: dict[int, Fraction] = {}  # Or latenesses.
+    for lane in lanes(instance, placement):
+        tick()
+        _check_capacity(instance, lane)
+        ends[lane.machine] = lane.ends[-1] if instance.objective == "cmax" else _lateness(instance, lane)
     dropped = _weight_of(instance, left_out)
     if instance.objective == "weighted_tardy":
-        for lane in used:
-            if _lateness(instance, lane) > 0:
-                raise ScheduleError(
-                    f"a job on {instance.machine_names[lane.machine]} ends after its due date"
-                )
+        for machine, lateness in ends.items():
+            if lateness > 0:
+                raise ScheduleError(f"a job on {instance.machine_names[machine]} ends after its due date")
         return dropped
     if dropped > instance.rejection_budget:
         raise ScheduleError(f"the rejected weight {dropped} is over the budget {instance.rejection_budget}")
-    if instance.objective == "lmax":
-        return max((_lateness(instance, lane) for lane in used), default=Fraction(0))
-    return max((lane.ends[-1] for lane in used), default=Fraction(0))
+    return max(ends.values(), default=Fraction(0))
 
 
 def to_placement(instance: Instance, allocation: Any) -> Placement:
@@ -88,14 +92,13 @@ def _check_eligibility(instance: Instance, placement: Placement) -> None:
         raise ScheduleError(f"job {instance.job_name(job)} cannot run on {instance.machine_names[machine]}")
 
 
-def _check_capacities(instance: Instance, used: list[Lane]) -> None:
+def _check_capacity(instance: Instance, lane: Lane) -> None:
     if instance.capacities is None:
         return
-    for lane in used:
-        held, capacity = int(lane.copies.sum()), instance.capacities[lane.machine]
-        if held > capacity:
-            name = instance.machine_names[lane.machine]
-            raise ScheduleError(f"{name} has {held} jobs, but its capacity is {capacity}")
+    held, capacity = int(lane.copies.sum()), instance.capacities[lane.machine]
+    if held > capacity:
+        name = instance.machine_names[lane.machine]
+        raise ScheduleError(f"{name} has {held} jobs, but its capacity is {capacity}")
 
 
 def _weight_of(instance: Instance, copies: Indices) -> Fraction:

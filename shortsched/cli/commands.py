@@ -30,7 +30,6 @@ from shortsched.files.schedule_writer import SCHEDULE_SUFFIXES, save_schedule, w
 from shortsched.files.source import Settings, Source
 from shortsched.frame.limits import Limits
 from shortsched.instance import Instance
-from shortsched.methods import certify
 from shortsched.result import Result
 from shortsched.verifier import verify
 
@@ -45,16 +44,21 @@ def solve_file(arguments: argparse.Namespace) -> int:
     jobs = _read(arguments, for_shards=is_shard)
     if is_shard:
         check_shard(arguments, jobs.instance)
+    limits = Limits(arguments.time_limit)
     result = solve_in_view(jobs, arguments)
+    is_interrupted = result.stopped and limits.seconds_left > 0
     if is_shard:
         check_finished(result)
     if result.placement is not None and verify(jobs.instance, result.placement) != result.objective:
         raise AssertionError(f"the schedule of {result} has another objective")
-    certificate = certify(jobs.instance, result, arguments.time_limit) if arguments.certify else None
-    extras = {"certificate": certificate and vars(certificate)} if arguments.certify else {}
+    extras: dict[str, object] = {"certificate": None} if arguments.certify else {}
     # Files come first, since a reader of the output may hang up. If they fail, the result is still shown.
     try:
         _save(result, jobs, extras, arguments)
+        if arguments.certify and is_interrupted:
+            say("note", "no certificate is sought, since the solve was cut short")
+        elif arguments.certify:
+            _add_certificate(result, jobs, extras, arguments)
     finally:
         if is_shard:
             count = print_shard(result, arguments.shard)
@@ -66,14 +70,29 @@ def solve_file(arguments: argparse.Namespace) -> int:
             write_json(sys.stdout, result, jobs, extras)
         else:
             print(*summary_lines(result, jobs.units), sep="\n")
-    if arguments.certify and certificate is None:
-        say(
-            "note",
-            "no certificate was found; not every optimum has one, and its search has the time limit too",
-        )
-    elif arguments.certify and not arguments.json and (arguments.output or Path()).suffix.lower() != ".json":
-        say("note", "there is a certificate; --json or --output NAME.json keeps it")
     return 1 if result.placement is None else 0
+
+
+def _add_certificate(
+    result: Result, jobs: Jobs, extras: dict[str, object], arguments: argparse.Namespace
+) -> None:
+    """The schedule is already verified and saved, so nothing that happens here can lose it."""
+    from shortsched.auto.certifying import find_certificate
+
+    limits, objective = Limits(arguments.time_limit, arguments.memory_limit), result.objective
+    try:
+        certificate = None if objective is None else find_certificate(jobs.instance, objective, limits)
+    except MemoryError:
+        say("note", "no certificate was found, since its search ran out of memory")
+        return
+    if certificate is None:
+        say("note", "no certificate was found; not every optimum has one, and its search has the limits too")
+        return
+    extras["certificate"] = vars(certificate)
+    if arguments.output and arguments.output.suffix.lower() == ".json":
+        save_schedule(arguments.output, result, jobs, extras)
+    elif not arguments.json:
+        say("note", "there is a certificate; --json or --output NAME.json keeps it")
 
 
 def verify_file(arguments: argparse.Namespace) -> int:

@@ -1,12 +1,18 @@
 import random
+import sys
+import tracemalloc
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import shortsched
-from shortsched import Instance, LimitError, Result, ScheduleError
-from shortsched.certificate import Certificate, check_certificate
+from shortsched import InputError, Instance, LimitError, Result, ScheduleError
+from shortsched.auto.certifying import find_certificate
+from shortsched.certificate import Certificate, _Jobs, _with_a_job_cut, check_certificate
+from shortsched.frame import parts
+from shortsched.frame.limits import GIB, Limits
+from shortsched.placement import Placement
 from tests.brute_force import KINDS, optimum, random_fields
 
 
@@ -84,3 +90,87 @@ def test_the_check_can_be_ended_between_machines():
     ticks, instance = [], Instance([5, 3], speeds=range(1, 9))
     check_certificate(instance, Fraction(5, 8), Certificate((1, 0)), lambda: ticks.append(1))
     assert len(ticks) >= 8
+
+
+def test_the_fractional_knapsack_is_exact_where_floats_see_equal_ratios():
+    rng = random.Random(0)
+    for _ in range(30):
+        jobs = [(10**18 + rng.randrange(5), 10**30 + rng.randrange(5)) for _ in range(9)]
+        sizes, values = zip(*jobs, strict=True)
+        room = left = sum(sizes) - rng.randrange(1, 5)
+        most = 0
+        for size, value in sorted(jobs, key=lambda job: Fraction(*job)):
+            most, left = most + value * min(left, size) // size, left - min(left, size)
+        columns = (np.array(column, dtype=object) for column in ([room] * 9, sizes, values, [1] * 9))
+        assert _with_a_job_cut(_Jobs(*columns), room, lambda: None) == most
+
+
+def peak_bytes(function, *arguments):
+    tracemalloc.start()
+    try:
+        return function(*arguments), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("dates", [None, range(10_000)])
+def test_as_many_machines_as_jobs_need_no_table_of_both(dates):
+    instance = Instance(range(1, 10_001), 10_000, release_dates=dates)
+    best = Fraction(10_000 if dates is None else 19_999)
+    found, peak = peak_bytes(find_certificate, instance, best, Limits(memory_limit=0.02))
+    assert holds(instance, best, found)
+    assert peak < 0.02 * GIB
+
+
+@pytest.mark.parametrize("unit", [1, 10**30])
+def test_the_search_keeps_within_every_memory_limit(unit):
+    rng = random.Random(0)
+    times, weights = ([unit * rng.randrange(1, 10**9) + 1 for _ in range(4000)] for _ in range(2))
+    instance, outcomes = Instance(times, 2, weights=weights), set()
+    objective = Fraction(sum(times) // 4)
+    for mebibytes in (0.25, 1, 2, 4, 8, 16, 32):
+        found, peak = peak_bytes(find_certificate, instance, objective, Limits(memory_limit=mebibytes / 1024))
+        assert peak <= mebibytes * 2**20
+        outcomes.add(found is None)
+    assert outcomes == {True, False}
+
+
+def test_the_checker_makes_no_table_past_the_limit():
+    times = (2**20, 2**20 + 1, 2**20 + 3, 1)
+    claim = (Instance(times, 2), Fraction(2**21 + 1), Certificate(times))
+    _, peak = peak_bytes(check_certificate, *claim)
+    with pytest.raises(LimitError, match="too large"):
+        check_certificate(*claim, fits=lambda size: size < peak - 2**16)
+    with pytest.raises(LimitError, match="more memory"):
+        check_certificate(*claim, fits=lambda size: False)
+
+
+def test_certify_takes_a_memory_limit():
+    instance = Instance([1, 2, 2, 2], 2)
+    result = shortsched.solve(instance)
+    assert shortsched.certify(instance, result, memory_limit=0.001) is not None
+    assert shortsched.certify(instance, result, memory_limit=0) is None
+    with pytest.raises(InputError, match="memory_limit"):
+        shortsched.certify(instance, result, memory_limit=-1)
+
+
+@pytest.mark.parametrize("field", ["release_dates", "weights"])
+def test_no_python_loop_over_jobs_or_machines_runs_without_a_look_at_the_clock(field, monkeypatch):
+    n, rng = 20_000, np.random.default_rng(0)
+    instance = Instance(rng.integers(1, 10**9, n), 200, **{field: rng.integers(1, 10**9, n)})
+    placement = Placement(np.arange(n), np.arange(n) % 2 * (np.arange(n) % 200), np.ones(n, np.int64))
+    result, lines = Result.from_allocation(instance, placement), [0]
+    monkeypatch.setattr(Limits, "check_time", lambda _: lines.append(0))
+    monkeypatch.setattr(parts, "_BYTES_AT_ONCE", 2**16)
+
+    def count(*_):
+        lines[-1] += 1
+        return count
+
+    previous = sys.gettrace()
+    sys.settrace(count)
+    try:
+        assert shortsched.certify(instance, result) is None
+    finally:
+        sys.settrace(previous)
+    assert max(lines) < n / 2
