@@ -1,14 +1,23 @@
-# Each target sets up .venv first, with the versions in constraints.txt.
+# Each target but test-lowest sets up .venv first, with the versions in constraints.txt.
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := build/lowest
 
-.PHONY: run test lint bench figures
+.PHONY: run test test-lowest lint bench figures
 
 run: .venv/.test
 	$(BIN)/python run.py variant=qm_cap m=4
 
 test: .venv/.test
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+# The oldest versions that pyproject.toml allows. They have wheels only for the oldest Python.
+test-lowest: PYTHON = python3.11
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct -e ".[test]"
+	$(LOWEST)/bin/python -m pytest -q -n 2 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
