@@ -7,7 +7,6 @@ import os
 import sys
 import time
 import traceback
-from collections import Counter
 
 HANG_SECONDS = 300
 # Interpreted, the usual steps and tables between two looks at the clock would take seconds.
@@ -30,7 +29,7 @@ def main():
     os.environ["NUMBA_DISABLE_JIT"] = str(int(args.trap))
     from shortsched.frame import widths
     from tests.differential.draws import draw
-    from tests.differential.judge import METHODS, judge
+    from tests.differential.judge import METHODS, Tally, judge
     from tests.differential.trap import set_trap
 
     if args.trap:
@@ -41,7 +40,7 @@ def main():
     if args.word_bits is not None:
         widths.WORD_LIMIT = 2**args.word_bits - 1
 
-    proved, tried, wrong = Counter(), 0, 0
+    methods, tally, tried, wrong = args.methods or METHODS, Tally(), 0, 0
     for seed in itertools.islice(itertools.count(args.first), args.seeds):
         if time.process_time() > 60 * args.minutes or (wrong and args.until_wrong):
             break
@@ -49,11 +48,13 @@ def main():
         # A run that ignores its time limit would otherwise look like a quiet success.
         faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
         try:
-            proved += judge(draw(seed), args.methods or METHODS, args.time_limit)
+            judge(draw(seed), methods, args.time_limit, tally)
         except Exception:
             wrong += 1
             print(f"seed {seed}: {draw(seed)}\n{traceback.format_exc(limit=-4)}", flush=True)
-    print("proved:", ", ".join(f"{name} {count}" for name, count in proved.most_common()))
+    for title, counts in ("proved", tally.proved), ("improved on the start", tally.tightened):
+        print(f"{title}:", ", ".join(f"{name} {count}" for name, count in counts.most_common()) or "none")
+    print("stages that did nothing:", ", ".join(tally.idle_stages(methods)) or "none")
     print(f"{tried} instances, {wrong} wrong")
     return int(wrong > 0)
 

@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter
+from dataclasses import dataclass, field
 from functools import partial
 
 import pytest
@@ -15,22 +16,41 @@ from shortsched.frame.search import run
 from shortsched.halving import close_gap
 from shortsched.start import starting_bounds
 from tests.differential import oracle
+from tests.shortsched.auto.staging import EFFORT, LATE_EFFORT, LATE_STAGES
 
 # HiGHS works in floats, and only claims its bounds.
 BASELINES = [name for name in baselines.__all__ if name not in ("highs", "ilp0")]
 MEMORY_GIB = 0.02
-# These do nothing with less effort.
-LATE_STAGES = ("price_configurations", "branch_on_values", "search_lattice")
+STAGES = [stage.__name__ for stage in stages.STAGES]
 
 
-def _alone(stage, instance, **limits):
+@dataclass
+class Tally:
+    """For each method, on how many instances it did this."""
+
+    # It proved the optimum, or that there is no schedule.
+    proved: Counter = field(default_factory=Counter)
+    # As a stage alone, it improved on the starting bound or schedule.
+    tightened: Counter = field(default_factory=Counter)
+
+    def idle_stages(self, methods):
+        """The stages among these methods of which the run shows nothing."""
+        return [name for name in methods if name in STAGES and not self.tightened[name]]
+
+
+def _alone(stage, instance, tightened, **limits):
     """One stage of auto after the start, so that no other stage can settle the instance before it."""
 
     def algorithm(search):
         starting_bounds(search)
-        for effort in (2**21,) if stage.__name__ in LATE_STAGES else (2**15, 2**19):
-            if not search.finished:
-                stage(search, effort)
+        start = search.lower, search.upper
+        try:
+            for effort in (LATE_EFFORT,) if stage.__name__ in LATE_STAGES else (2**15, EFFORT):
+                if not search.finished:
+                    stage(search, effort)
+        finally:
+            if (search.lower, search.upper) != start:
+                tightened[stage.__name__] += 1
 
     return run(stage.__name__, algorithm, instance, Limits(**limits))
 
@@ -48,14 +68,15 @@ METHODS = {
 }
 
 
-def judge(fields, methods, time_limit):
-    """Raises AssertionError on a wrong answer. Returns which methods proved the optimum."""
+def judge(fields, methods, time_limit, tally):
+    """Raises AssertionError on a wrong answer. Adds what each method did to the tally."""
     instance, results = shortsched.Instance(**fields), {}
     for name in methods:
+        method = partial(METHODS[name], tightened=tally.tightened) if name in STAGES else METHODS[name]
         try:
-            results[name] = METHODS[name](instance, time_limit=time_limit, memory_limit=MEMORY_GIB)
+            results[name] = method(instance, time_limit=time_limit, memory_limit=MEMORY_GIB)
         except (shortsched.LimitError, shortsched.UnsupportedError):
-            assert not name.startswith("auto"), f"{name} refused"
+            assert not name.startswith("auto") and name not in STAGES, f"{name} refused"
 
     values = {}
     for name, result in results.items():
@@ -73,7 +94,8 @@ def judge(fields, methods, time_limit):
         assert result.lower_bound <= value, f"{name} proves {result.lower_bound}, but {other} has {value}"
     _judge_certificates(instance, results, min(values.values(), default=None), time_limit)
     settled = {name: r for name, r in results.items() if r.status in ("optimal", "infeasible")}
-    return Counter(name for name, result in settled.items() if not result.stopped)
+    # A stage gets no credit for what the starting bounds settle.
+    tally.proved.update(name for name, result in settled.items() if not result.stopped and name not in STAGES)
 
 
 def _judge_certificates(instance, results, best, time_limit):

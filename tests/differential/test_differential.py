@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -9,7 +10,7 @@ from shortsched import Result
 from tests import brute_force
 from tests.differential import oracle
 from tests.differential.draws import SHAPES, draw
-from tests.differential.judge import METHODS, judge
+from tests.differential.judge import METHODS, STAGES, Tally, judge
 
 EVERY_KIND_AND_SHAPE = len(brute_force.KINDS) * len(SHAPES)
 
@@ -30,8 +31,19 @@ def test_the_oracle_agrees_with_plain_enumeration(kind):
 
 @pytest.mark.parametrize("first", range(0, 3 * EVERY_KIND_AND_SHAPE, EVERY_KIND_AND_SHAPE))
 def test_every_method_is_right_at_the_edges(first):
-    seeds = range(first, first + EVERY_KIND_AND_SHAPE)
-    assert sum(judge(draw(seed), METHODS, time_limit=0.05)["auto"] for seed in seeds) > len(seeds) // 2
+    seeds, tally = range(first, first + EVERY_KIND_AND_SHAPE), Tally()
+    for seed in seeds:
+        judge(draw(seed), METHODS, 0.05, tally)
+    assert tally.proved["auto"] > len(seeds) // 2
+
+
+def test_every_stage_improves_on_some_start():
+    """The clock has no say here. The single seeds are for the stages that few draws suit."""
+    tally = Tally()
+    assert tally.idle_stages(METHODS) == STAGES
+    for seed in (*range(50, 60), 10, 11, 21, 24, 33, 80, 1207):
+        judge(draw(seed), STAGES, 60, tally)
+    assert tally.idle_stages(METHODS) == []
 
 
 def test_a_false_optimum_is_caught(monkeypatch):
@@ -40,12 +52,14 @@ def test_a_false_optimum_is_caught(monkeypatch):
     allocation = [[1, 0], [0, 1], [1, 0], [0, 1], [1, 0]]
     monkeypatch.setitem(METHODS, "liar", lambda i, **_: Result.from_allocation(i, allocation, lower_bound=7))
     with pytest.raises(AssertionError, match="liar proves 7, but the oracle has 6"):
-        judge(fields, ["liar"], time_limit=1)
+        judge(fields, ["liar"], time_limit=1, tally=Tally())
 
 
 def test_nothing_wraps_round_in_any_kernel_or_array():
     run = command("--trap", "--first", 1000, "--seeds", EVERY_KIND_AND_SHAPE)
     assert run.returncode == 0, run.stdout + run.stderr
+    assert f"{EVERY_KIND_AND_SHAPE} instances, 0 wrong" in run.stdout
+    assert re.search(r"^improved on the start: .*branch_on_jobs", run.stdout, re.MULTILINE)
 
 
 def test_the_trap_springs_if_words_are_taken_to_be_wider():

@@ -9,6 +9,8 @@ from shortsched.frame.search import Search
 from shortsched.start import starting_bounds
 
 EFFORT = 2**19
+# These return at once with less effort than a later round gives.
+LATE_STAGES, LATE_EFFORT = ("price_configurations", "branch_on_values", "search_lattice", "halve"), 2**21
 
 
 class CountedLimits(Limits):
@@ -24,11 +26,36 @@ class CountedLimits(Limits):
             raise OutOfTime
 
 
-def after(stage, problem, effort=EFFORT):
-    search = Search(problem, Limits())
+class CountedSearch(Search):
+    """Counts the schedules that are offered and the bounds that are proved, whether better or not."""
+
+    reports = 0
+
+    def offer(self, placement):
+        self.reports += 1
+        return super().offer(placement)
+
+    def prove(self, bound, proof):
+        self.reports += 1
+        super().prove(bound, proof)
+
+
+def started(problem):
+    """A search with the starting bounds, whose counts begin after them."""
+    search = CountedSearch(problem, Limits())
     starting_bounds(search)
-    if not search.finished:
-        stage(search, effort)
+    search.reports, search.limits = 0, CountedLimits()
+    return search
+
+
+def effort_for(stage):
+    return LATE_EFFORT if stage.__name__ in LATE_STAGES else EFFORT
+
+
+def after(stage, problem):
+    search = started(problem)
+    assert not search.finished, "the starting bounds leave the stage nothing to do"
+    stage(search, effort_for(stage))
     return search
 
 

@@ -1,86 +1,126 @@
 """Each stage alone. In a whole run a good schedule could hide an unsound bound."""
 
-import itertools
-from dataclasses import replace
-
 import pytest
 
-import baselines
-from experiments.ablation import FAMILIES, MIXES, fields_of
-from shortsched import Instance
-from shortsched.auto.bounds.configurations import price_configurations
-from shortsched.auto.searches.branching import branch_on_jobs
-from shortsched.auto.searches.completion import complete_machines
-from shortsched.auto.searches.pricing import branch_on_values
-from shortsched.auto.searches.rejection import try_rejections
+from shortsched import halving
+from shortsched.auto.bounds.counting import MAX_ODD_JOBS, divisors
+from shortsched.auto.packing import can_pack
 from shortsched.auto.stages import STAGES
 from shortsched.frame import widths
-from shortsched.frame.reduction import reduce
-from tests.brute_force import optimum
-from tests.shortsched.auto.staging import EFFORT, after, problem_of
+from tests.shortsched.auto import cases
+from tests.shortsched.auto.staging import effort_for, started
+
+MANY = 10**6
 
 
-@pytest.mark.parametrize("mix", MIXES)
-def test_no_stage_passes_the_optimum_and_the_exact_ones_reach_it(mix):
+def all_jobs_run(problem):
+    return not problem.unrelated and problem.weights is None
+
+
+def can_trade(problem):
+    return not problem.unrelated and problem.due is None
+
+
+def is_identical_with_few_equal_jobs(problem):
+    return not problem.features and len(set(problem.paces)) == 1 and problem.types >= 0.75 * problem.n
+
+
+def is_beyond_trades(problem):
+    features = problem.features
+    return len(features) > 1 or len(problem.dates) > 2 or features - {"capacities", "release dates"}
+
+
+def table_work(problem):
+    search = started(problem)
+    return min(halving.bundles_work(search), halving.halving_work(search))
+
+
+# The small problems that each stage is meant to take. It must pass over all others.
+TAKES = {
+    "split_between_two": lambda p: p.m == 2 and p.features == {"unrelated machines"},
+    "choose_rejections": lambda p: "rejection" in p.features,
+    "reject_by_date": lambda p: (
+        p.features >= {"rejection", "release dates"} and not p.unrelated and p.n < MANY and can_pack(p)
+    ),
+    "level_loads": can_trade,
+    "count_jobs": all_jobs_run,
+    "count_residues": lambda p: all_jobs_run(p) and any(divisors(p.sizes, p.counts, MAX_ODD_JOBS)),
+    "count_late_work": lambda p: all_jobs_run(p) and "release dates" in p.features,
+    "cover_jobs": is_identical_with_few_equal_jobs,
+    "complete_machines": all_jobs_run,
+    "wander": can_trade,
+    "solve_bottlenecks": lambda p: all_jobs_run(p) and p.features,
+    "try_rejections": lambda p: "rejection" in p.features and not p.unrelated,
+    "anneal": is_beyond_trades,
+    "branch_on_jobs": lambda p: p.features,
+    "price_configurations": lambda p: not p.unrelated and p.n <= 40 * p.m and can_pack(p),
+    "branch_on_values": lambda p: p.features and p.n <= 2000 and can_pack(p),
+    "search_lattice": lambda p: p.n >= 4 * p.types * p.m,
+    "halve": lambda p: table_work(p) <= 2**29,
+}
+# These may search in vain and report nothing. That they read the clock then shows that they ran.
+MAY_FIND_NOTHING = ("anneal", "price_configurations", "solve_bottlenecks")
+# Many copies may take these more than one round.
+MAY_LEAVE_COPIES_OPEN = ("branch_on_values", "search_lattice")
+# These have no form on Python integers.
+NEED_WORDS = ("reject_by_date", "price_configurations", "branch_on_values")
+
+each_stage = pytest.mark.parametrize("stage", STAGES, ids=lambda stage: stage.__name__)
+
+
+def may_run_out_of_steps(name, problem):
+    """Before it decides any value: among very many jobs, or on tables that take most of a round."""
+    return problem.n >= MANY or (name == "halve" and table_work(problem) > 2**26)
+
+
+def check(stage, all_cases):
+    """The stage runs on just the cases that it takes, never passes the optimum, and improves on some start.
+
+    An exact search also reaches the optimum. Returns how many cases the stage took.
+    """
+    name, is_exact, taken, improved = stage.__name__, ".searches." in stage.__module__, 0, 0
+    for label, problem, optimum in all_cases:
+        search = started(problem)
+        start = search.lower, search.upper
+        assert not search.finished, label
+        stage(search, effort_for(stage))
+        assert search.lower <= optimum <= search.upper, label
+        if TAKES[name](problem):
+            is_hard = may_run_out_of_steps(name, problem)
+            may_be_silent = is_hard or name in MAY_FIND_NOTHING
+            assert search.reports or (may_be_silent and search.limits.looks), f"idle on {label}"
+            may_stay_open = is_hard or (name in MAY_LEAVE_COPIES_OPEN and problem.n > 9)
+            assert search.finished or may_stay_open or not is_exact, f"left {label} open"
+            taken, improved = taken + 1, improved + ((search.lower, search.upper) != start)
+        else:
+            assert not search.reports, f"took {label}"
+    assert improved or not taken
+    return taken
+
+
+@each_stage
+def test_small_numbers(stage):
     pytest.importorskip("ortools")
-    for seed, family in itertools.product(range(4), FAMILIES):
-        instance = Instance(**fields_of(mix, family, 2 + seed % 2, 6 + seed, 30, seed))
-        problem, best = reduce(instance)[0], baselines.cpsat(instance).objective
-        if best is None:
-            continue
-        exact = [branch_on_jobs, branch_on_values] if problem.features else []
-        if not problem.unrelated:
-            exact.append(complete_machines if problem.weights is None else try_rejections)
-        for stage in STAGES:
-            search = after(
-                stage, problem, 2**21 if stage in (branch_on_values, price_configurations) else EFFORT
-            )
-            assert problem.objective(search.lower) <= best <= problem.objective(search.upper), (stage, seed)
-            assert search.finished or stage not in exact, (stage, family, seed)
+    assert check(stage, cases.small())
 
 
-@pytest.mark.parametrize("mix", MIXES)
-def test_no_stage_passes_the_optimum_past_int64(mix):
-    scale = 10**20
-    for family in FAMILIES:
-        fields = fields_of(mix, family, 2, 5, 30, 0)
-        small, best = problem_of(**fields), optimum(fields)
-        if best is None:
-            continue
-        problem = replace(
-            small,
-            sizes=small.sizes.astype(object) * scale,
-            releases=None if small.releases is None else small.releases.astype(object) * scale,
-            due=None if small.due is None else small.due * scale,
-        )
-        value = (best - small.offset) / small.unit * (scale if small.due is None else 1)
-        for stage in STAGES:
-            search = after(stage, problem)
-            assert search.lower <= value <= search.upper, (stage, family)
+@each_stage
+def test_sizes_past_int64(stage):
+    assert bool(check(stage, cases.sizes_past_int64())) != (stage.__name__ in (*NEED_WORDS, "halve"))
 
 
-@pytest.mark.parametrize("mix", MIXES)
-@pytest.mark.parametrize("field", ["speeds", "weights", "counts", "release_dates", "due_dates"])
-def test_every_stage_takes_one_huge_entry(mix, field):
-    fields = fields_of(mix, "narrow", 3, 7, 30, 0) | {"counts": [1] * 7}
-    if field in fields:
-        # A common due date stays common.
-        huge = 10**17 if field == "counts" else 10**25
-        fields[field] = [huge] * 7 if field == "due_dates" and "tardy" in mix else [huge, *fields[field][1:]]
-        problem = problem_of(**fields)
-        searches = [after(stage, problem, 2**17) for stage in STAGES]
-        assert max(search.lower for search in searches) <= min(search.upper for search in searches) or all(
-            search.infeasible for search in searches
-        )
+@each_stage
+def test_ticks_past_int64(stage):
+    assert check(stage, cases.ticks_past_int64())
 
 
-@pytest.mark.parametrize("mix", MIXES)
-def test_exact_searches_reach_the_optimum_on_python_integers_alone(mix, monkeypatch):
+@each_stage
+def test_one_huge_entry(stage):
+    # A huge entry makes the machines unequal, or the jobs too many for a list of their sets.
+    assert bool(check(stage, cases.one_huge_entry())) != (stage.__name__ == "cover_jobs")
+
+
+@each_stage
+def test_python_integers_alone(stage, monkeypatch):
     monkeypatch.setattr(widths, "WORD_LIMIT", 0)
-    for family in FAMILIES:
-        fields = fields_of(mix, family, 3, 6, 30, 1)
-        problem, best = problem_of(**fields), optimum(fields)
-        for stage in (stage for stage in STAGES if ".improve." not in stage.__module__ and best is not None):
-            search = after(stage, problem)
-            assert problem.objective(search.lower) <= best <= problem.objective(search.upper), stage
-            assert search.finished or stage is not (branch_on_jobs if problem.features else complete_machines)
+    assert bool(check(stage, cases.on_python_integers())) != (stage.__name__ in NEED_WORDS)

@@ -6,7 +6,7 @@ from experiments.ablation import fields_of
 from shortsched.auto.improve.annealing import anneal
 from shortsched.auto.searches.branching import branch_on_jobs
 from shortsched.auto.threads import run_round_on_two
-from tests.shortsched.auto.staging import after, problem_of
+from tests.shortsched.auto.staging import after, problem_of, started
 
 
 def delayed(stage, seconds):
@@ -27,4 +27,4 @@ def test_the_plan_does_not_depend_on_which_thread_is_faster(n):
         )
         plans.append((search.lower, search.upper, [column.tolist() for column in search.best]))
     assert plans[0] == plans[1]
-    assert plans[0][1] < after(lambda *_: None, problem).upper
+    assert plans[0][1] < started(problem).upper

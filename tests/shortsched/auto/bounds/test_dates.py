@@ -5,7 +5,7 @@ from shortsched.auto.bounds.late_work import count_late_work, late_work
 from shortsched.auto.part import on_parts
 from shortsched.auto.stages import STAGES
 from tests.brute_force import optimum
-from tests.shortsched.auto.staging import after, problem_of
+from tests.shortsched.auto.staging import after, problem_of, started
 
 
 def test_a_long_job_that_is_released_early_still_leaves_work_for_later():
@@ -22,7 +22,9 @@ def test_rejection_by_date_is_sound_and_raises_the_start():
         fields = {"times": [rng.randint(5, 12) for _ in range(6)], "speeds": [1, rng.randint(1, 2)]}
         fields |= {"release_dates": rng.choices([0, 9, 14], k=6), "weights": rng.choices(range(5), k=6)}
         problem = problem_of(**fields, rejection_budget=4)
+        if (start := started(problem)).finished:
+            continue
         search = after(on_parts(reject_by_date, STAGES), problem)
         assert problem.objective(search.lower) <= optimum(fields | {"rejection_budget": 4})
-        raised += search.lower > after(lambda *_: None, problem).lower
+        raised += search.lower > start.lower
     assert raised > 10

@@ -9,7 +9,7 @@ from shortsched.auto.records import bind
 from shortsched.auto.searches import branching
 from shortsched.auto.searches.branching import branch_on_jobs
 from tests.brute_force import optimum
-from tests.shortsched.auto.staging import after, problem_of
+from tests.shortsched.auto.staging import after, problem_of, started
 
 
 @pytest.mark.parametrize("mix", ["unrelated", "dates", "rejection", "unrelated capacities rejection"])
@@ -29,6 +29,8 @@ def test_loads_that_nearly_fill_a_word_stay_compiled_and_exact(mix, monkeypatch)
                 stretched + np.array([rng.randint(0, 3) for _ in stretched.flat]).reshape(stretched.shape)
             ).tolist()
         problem = problem_of(**fields)
+        if started(problem).finished:
+            continue
         search = after(branch_on_jobs, problem)
         assert problem.objective(search.lower) == problem.objective(search.upper) == optimum(fields)
     assert {type(cursor.spare) for cursor in cursors} == {np.int64}

@@ -7,7 +7,7 @@ from shortsched.auto.decisions import Budget
 from shortsched.auto.searches import completion
 from shortsched.auto.searches.completion import can_fill, complete_machines, fill_machines
 from shortsched.frame.limits import Limits, OutOfTime
-from tests.shortsched.auto.staging import CountedLimits, after, problem_of
+from tests.shortsched.auto.staging import EFFORT, CountedLimits, after, problem_of, started
 
 
 def test_stays_on_words_while_the_total_load_fits_one():
@@ -26,7 +26,9 @@ def test_python_integers_get_fewer_types():
 @pytest.mark.parametrize("mix", ["dates", "capacities eligibility"])
 def test_set_up_goes_in_blocks(mix, monkeypatch):
     problem = problem_of(**fields_of(mix, "uniform", 3, 12, 1000, 0))
-    best = after(complete_machines, problem).upper
+    complete_machines(search := started(problem), EFFORT)
+    assert search.finished
+    best = search.upper
     monkeypatch.setattr(decisions, "_BLOCK_CELLS", 1)
     assert fill_machines(problem, best - 1, Budget(2**20, Limits())) is None
     assert problem.value_of(fill_machines(problem, best, Budget(2**20, Limits()))) == best

@@ -4,7 +4,7 @@ import pytest
 
 from shortsched.auto.searches.completion import complete_machines
 from shortsched.auto.searches.cover import cover_jobs
-from tests.shortsched.auto.staging import after, problem_of
+from tests.shortsched.auto.staging import after, problem_of, started
 
 
 @pytest.mark.parametrize("top", [60, 10**6, 10**25])
@@ -14,6 +14,8 @@ def test_cover_agrees_with_bin_completion(top):
         # Near ties in the last digits are what rounding to int64 would hide.
         times = [rng.randint(top // 9, top) // (1 + top // 99) * (1 + top // 99) + k for k in range(11)]
         problem = problem_of(times=times, machines=rng.randint(2, 4))
+        if started(problem).finished:
+            continue
         reference, search = after(complete_machines, problem), after(cover_jobs, problem)
         assert reference.finished
         assert search.lower <= reference.upper <= search.upper

@@ -63,6 +63,7 @@ def test_dominated_jobs_are_not_missed_even_if_another_is_barred():
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("p_max", [9, 10**12], ids=["exact tables", "rounded tables"])
 def test_a_tree_decides_the_optimum_and_one_below(kind, p_max):
+    decided = 0
     for seed in range(15):
         fields = random_fields(kind, seed, p_max)
         problem, best = problem_of(**fields), optimum(fields)
@@ -77,6 +78,8 @@ def test_a_tree_decides_the_optimum_and_one_below(kind, p_max):
             for goal in (value, value - 1)
         )
         assert (problem.value_of(found), refuted) == (value, None)
+        decided += 1
+    assert decided >= 5
 
 
 def test_only_what_is_alike_in_the_node_is_closed_together():
