@@ -56,10 +56,11 @@ def test_the_order_of_equal_times_matters():
 
 @pytest.mark.parametrize("variant", brute_force.TABLE_1[:5])
 def test_three_jobs_are_too_few_to_fail(variant):
-    for seed in range(150):
-        fields = brute_force.random_fields(variant, seed) | {"counts": [1] * 3}
-        if len(fields["times"]) == 3:
-            assert threshold(fields) == brute_force.optimum(fields)
+    drawn = (brute_force.random_fields(variant, seed) for seed in range(150))
+    cases = [fields | {"counts": [1] * 3} for fields in drawn if len(fields["times"]) == 3]
+    assert len(cases) > 20
+    for fields in cases:
+        assert threshold(fields) == brute_force.optimum(fields)
 
 
 @pytest.mark.parametrize(

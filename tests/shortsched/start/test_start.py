@@ -66,10 +66,12 @@ def test_bounds_enclose_the_optimum(kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_bound_is_as_strong_as_the_lp(kind):
-    for seed in range(20):
-        search = started(many_jobs(kind, seed, 1000))
-        if not search.infeasible and search.upper > search.problem.dates[-1]:
-            assert search.lower >= lp_value(search.problem) - 1e-4, seed
+    searches = {seed: started(many_jobs(kind, seed, 1000)) for seed in range(20)}
+    # The LP counts every date, even one that only rejected jobs have.
+    compared = {seed: s for seed, s in searches.items() if not s.infeasible and s.upper > s.problem.dates[-1]}
+    assert len(compared) >= 10
+    for seed, search in compared.items():
+        assert search.lower >= lp_value(search.problem) - 1e-4, seed
 
 
 @pytest.mark.parametrize("copies", [100, 10**12])
