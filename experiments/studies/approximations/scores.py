@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
+from experiments.analysis.quality import scheduled
 from experiments.analysis.runs import groups
 
 THIN, SHORT = "thin", "short_ilp"
@@ -28,7 +29,8 @@ def _swept(runs: pd.DataFrame, key: str) -> "pd.Series[float]":
 def ratios(runs: pd.DataFrame) -> pd.DataFrame:
     """A row for each part that has an approximation, each algorithm in it, and each epsilon that it took.
 
-    The ratios are over the best schedule, and for `worst_proved` over the algorithm's own bound.
+    The ratios are over the best schedule, and for `worst_proved` over the algorithm's own bound. Schedules
+    that were returned at the time limit count in the first, but not in the time or against the guarantee.
     """
     runs = runs.assign(part=runs.series.str.replace(r" ?\bepsilon=\S+", "", regex=True))
     runs = runs.assign(epsilon=_swept(runs, "epsilon").where(runs.algorithm.isin(["fptas", "eptas"])))
@@ -46,7 +48,8 @@ def ratios(runs: pd.DataFrame) -> pd.DataFrame:
         ]
         guarantee = GUARANTEES.get(where["algorithm"], lambda *_: 1)(where["epsilon"], tried.m.max())
         seconds = np.exp(done.seconds.apply(np.log).mean())
-        measured = [1 + done.excess.mean(), 1 + done.excess.max(), float(max(proved, default=np.nan))]
+        excess = scheduled(tried).excess
+        measured = [1 + excess.mean(), 1 + excess.max(), float(max(proved, default=np.nan))]
         rows.append(
             [*where.values(), len(tried), len(done), seconds, *measured, guarantee, tried.known.sum()]
         )

@@ -5,6 +5,7 @@ from experiments.analysis.runs import prepare
 from experiments.records.store import Records
 from experiments.records.table import instance_numbers, judged_rows, to_table
 from experiments.report.findings import standings
+from experiments.studies.approximations.scores import ratios
 
 SETTING = {"variant": "qm", "family": "uniform", "m": 3, "p_max": 1000, "n": 12, "seed": 0, "time_limit": 2}
 
@@ -71,3 +72,9 @@ def test_schedules_returned_at_the_time_limit_count():
 def test_a_stopped_run_calls_for_the_table_only_with_a_schedule_of_its_own(start, rows):
     runs = prepared(run("quick", 100, "optimal"), run("slow", 103, "timeout", start_upper=start))
     assert len(quality_table(runs)) == rows
+
+
+def test_the_study_of_approximations_counts_stopped_schedules_too():
+    runs = prepared(run("lpt", 100, lower_bound="90"), run("auto", 103, "timeout"))
+    auto = ratios(runs).set_index("algorithm").loc["auto"]
+    assert (auto.finished, auto.mean_ratio, auto.worst_ratio) == pytest.approx((0, 1.03, 1.03))
