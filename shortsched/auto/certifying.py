@@ -39,11 +39,17 @@ _PER_JOB, _PER_MACHINE, _PER_CELL, _PER_PAIR = 24, 32, 5, 24
 
 def find_certificate(instance: Instance, objective: Fraction, limits: Limits) -> Certificate | None:
     """One that the checker has accepted, or None."""
-    with suppress(OutOfTime, KeyboardInterrupt, LimitError):
+    try:
         limits.reserve(held := _bytes_held(instance))
         limits.check_time()
         return _first_accepted(instance, objective, limits, lambda size: limits.fits(held + size))
-    return None
+    except (OutOfTime, KeyboardInterrupt, LimitError):
+        return None
+    except SystemError as error:
+        # Numba wraps a Ctrl-C that arrives while a kernel hands back its result.
+        if not isinstance(error.__cause__, KeyboardInterrupt):
+            raise
+        return None
 
 
 def _bytes_held(instance: Instance) -> int:

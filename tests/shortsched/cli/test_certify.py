@@ -22,10 +22,10 @@ def test_the_plan_is_on_disk_before_the_search_and_gets_the_certificate_after_it
     assert "Valid certificate" in run("verify jobs plan.json -m 2").out
 
 
-@pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt, ZeroDivisionError])
+@pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt, SystemError, ZeroDivisionError])
 def test_the_plan_outlives_the_search(run, monkeypatch, capsys, error):
     def fail(*_):
-        raise error
+        raise error from KeyboardInterrupt()  # As Numba wraps one.
 
     monkeypatch.setattr(certifying, "check_certificate", fail)
     if error is ZeroDivisionError:
