@@ -32,6 +32,7 @@ class Crossing:
         confidence: NaN without repeated instances. The interval is then the sizes on either side.
         compared: The largest size at which one side is known to be ahead.
         last_lead: The least mean lead there, or the most if it is negative.
+        last_is_bound: A run at that size hit a limit.
         extrapolated: Where the last trend would cross, if the crossover was not reached.
         ahead_before: We were also ahead at some size before the last one at which we were behind.
     """
@@ -43,6 +44,7 @@ class Crossing:
     confidence: float = math.nan
     compared: float = math.nan
     last_lead: float = math.nan
+    last_is_bound: bool = False
     extrapolated: float = math.nan
     ahead_before: bool = False
 
@@ -90,6 +92,7 @@ def find_crossing(n: Floats, least: Floats, most: Floats) -> Crossing:
         confidence=math.nan if errors is None else CONFIDENCE,
         compared=sizes[-1],
         last_lead=floor[-1] if ahead[-1] else ceiling[-1],
+        last_is_bound=not exact[-1],
         extrapolated=extrapolated,
         ahead_before=bool((np.logical_or.accumulate(ahead) & behind).any()),
     )

@@ -74,7 +74,11 @@ def races(runs: pd.DataFrame, lineup: Lineup) -> Iterator[Race]:
 
 
 def find_crossovers(runs: pd.DataFrame, lineup: Lineup, theory: Theory | None = None) -> pd.DataFrame:
-    """A row for each setting and baseline, from prepared runs: `COLUMNS` and the setting's keys."""
+    """A row for each setting and baseline, from prepared runs.
+
+    It has `COLUMNS`, the setting's keys, and `speedup_is_bound`: a run at `n_compared` hit a limit, so the
+    true ratio is further from 1.
+    """
     rows = []
     for race in races(runs, lineup):
         claimed, proven = theory.crossovers(race.setting, race.baseline) if theory else (math.nan, math.nan)
@@ -82,7 +86,7 @@ def find_crossovers(runs: pd.DataFrame, lineup: Lineup, theory: Theory | None = 
         rows.append(
             {**race.setting, "baseline": race.baseline, **predicted, **_compare(lineup.reference, race)}
         )
-    return pd.DataFrame(rows, columns=list(dict.fromkeys([*COLUMNS, *SETTING])))
+    return pd.DataFrame(rows, columns=list(dict.fromkeys([*COLUMNS, *SETTING, "speedup_is_bound"])))
 
 
 def _compare(reference: str, race: Race) -> dict[str, Any]:
@@ -96,6 +100,7 @@ def _compare(reference: str, race: Race) -> dict[str, Any]:
         "confidence": time.confidence,
         "n_compared": time.compared,
         "speedup": math.exp(time.last_lead),
+        "speedup_is_bound": time.last_is_bound,
         "n_extrapolated": time.extrapolated,
         "note": "; ".join(_notes(reference, time, race.ours, race.theirs)),
         **race.cost_at(time.n),

@@ -80,12 +80,14 @@ def paper_style() -> Iterator[None]:
         yield
 
 
-def panels(count: int, *, title: str = "", height: float = 1.95) -> tuple[Figure, list[Axes]]:
-    """One panel as wide as a column, or rows of up to three across two columns."""
-    columns = 2 if count == 4 else min(count, 3)
+def panels(
+    count: int, *, title: str = "", height: float = 1.95, columns: int | None = None
+) -> tuple[Figure, list[Axes]]:
+    """One panel as wide as a column, or rows of up to three, or of `columns`, across two columns."""
+    columns = columns or (2 if count == 4 else min(count, 3))
     rows = math.ceil(count / columns)
     settings = matplotlib.rcParams
-    width = settings["figure.figsize"][0] * (COLUMN_INCHES / PAGE_INCHES if count == 1 else 1)
+    width = settings["figure.figsize"][0] * (COLUMN_INCHES / PAGE_INCHES if columns == 1 else 1)
     dpi = settings["figure.dpi"] if settings["savefig.dpi"] == "figure" else settings["savefig.dpi"]
     size = (width, rows * height + (0.25 if title else 0.05))
     figure = Figure(figsize=size, dpi=dpi, layout=ConstrainedLayoutEngine(hspace=0.06))
@@ -101,7 +103,10 @@ def add_legend(figure: Figure, keys: Sequence[Artist]) -> None:
         return
     for rows in range(1, len(keys) + 1):
         columns = math.ceil(len(keys) / rows)
-        legend = figure.legend(handles=keys, loc="outside lower center", ncols=columns)
+        # matplotlib 3.9 drops a label that begins with an underscore, so the texts are set afterwards.
+        legend = figure.legend(keys, [" "] * len(keys), loc="outside lower center", ncols=columns)
+        for text, entry in zip(legend.get_texts(), keys, strict=True):
+            text.set_text(str(entry.get_label()))
         extent = legend.get_window_extent()
         if extent.width <= 0.98 * figure.bbox.width or columns == 1:
             break

@@ -1,5 +1,7 @@
 """A panel of what each algorithm costs, with the runs that hit a limit marked."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -11,6 +13,7 @@ from experiments.figures.canvas import log_axis
 from experiments.figures.style import GREY, MEMORY, TIMEOUT, Palette, Style, key
 
 LABELS = {"seconds": "time", "peak_mb": "peak memory (MiB)", "work_cells": "table cells touched"}
+_LIMIT: dict[str, Any] = {"color": GREY, "linewidth": 0.5, "linestyle": (0, (4, 3))}
 MARKS = (
     "Points are geometric means over the instances, and bands span them. "
     "An open triangle is a lower bound, as a run was out of time."
@@ -29,12 +32,16 @@ def cost_axis(axes: Axes, measure: str, runs: pd.DataFrame, *, strip: float = 0)
 
 def draw_costs(axes: Axes, runs: pd.DataFrame, x: str, measure: str, palette: Palette) -> None:
     """Draw a curve for each algorithm."""
-    if measure == "seconds" and (runs.status == "timeout").any() and runs.time_limit.nunique() == 1:
-        axes.axhline(runs.time_limit.max(), color=GREY, linewidth=0.5, linestyle=(0, (4, 3)))
+    if _shows_limit(runs, measure):
+        axes.axhline(runs.time_limit.max(), **_LIMIT)
     for algorithm in palette.lineup.in_order(runs.algorithm):
         _draw_algorithm(axes, runs[runs.algorithm == algorithm], palette.style_of(algorithm), x, measure)
     if not axes.lines:
         axes.text(0.5, 0.5, "no run finished", transform=axes.transAxes, ha="center", color=GREY)
+
+
+def _shows_limit(runs: pd.DataFrame, measure: str) -> bool:
+    return measure == "seconds" and bool((runs.status == "timeout").any()) and runs.time_limit.nunique() == 1
 
 
 def _draw_algorithm(axes: Axes, runs: pd.DataFrame, style: Style, x: str, measure: str) -> None:
@@ -64,9 +71,11 @@ def _draw_algorithm(axes: Axes, runs: pd.DataFrame, style: Style, x: str, measur
 def cost_keys(runs: pd.DataFrame, measure: str, palette: Palette) -> list[Line2D]:
     """Legend entries for what `draw_costs` shows of these runs."""
     known, full = at_least(runs, measure).notna(), runs.status == "memory"
-    keys = palette.legend(runs.algorithm[known | full])
+    keys = palette.legend(runs.algorithm[known | full], explained=True)
     if (known & ~runs.finished).any():
         keys.append(key("out of time", **TIMEOUT))
+    if _shows_limit(runs, measure):
+        keys.append(key("time limit", **_LIMIT))
     if full.any():
         keys.append(key("out of memory", **MEMORY))
     return keys

@@ -1,36 +1,32 @@
 """Time, memory and counted work against n, with the crossovers marked."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from experiments.analysis.crossovers import FOUND, MOST_OVERHEAD
-from experiments.analysis.wording import number
+from experiments.analysis.lineup import Lineup
 from experiments.figures.canvas import add_legend, log_axis, panels
 from experiments.figures.costs import cost_axis, cost_keys, draw_costs
-from experiments.figures.style import INK, Palette, key
+from experiments.figures.crossover_marks import Mark, draw_strip, lay_out, mark_key, strip_height
+from experiments.figures.style import Palette
 
-# The height of one crossover's row, as a share of the panel.
-_ROW = 0.07
-_MOST_ROWS = 6
-# The share of a panel's width that a crossover's label may need.
-_LABEL = 0.4
+_MOST_MARKS = 5
+_MOST_CLOSE_UPS = 3
+_SHADE = "#EFEFEF"
+# A close-up starts this factor before the first crossover.
+_LEAD_IN = 3
+# It is drawn if at least this many sizes take up at most this share of the axis.
+_CROWD, _CROWDED_SHARE = 8, 0.6
 _CROSSOVER_COLUMNS = {
     "seconds": ["kind", "n_cross", "n_low", "n_high"],
     "work_cells": ["work_kind", "work_cross", "work_low", "work_high"],
 }
-
-
-class Mark(NamedTuple):
-    baseline: str
-    n: float
-    low: float
-    high: float
-    by_overhead: bool
 
 
 @dataclass(frozen=True)
@@ -48,71 +44,81 @@ class Panel:
         kind, *ends = _CROSSOVER_COLUMNS[measure]
         found = self.crossovers[self.crossovers[kind].isin(FOUND)]
         found = found.assign(by_overhead=(found.overhead_share > MOST_OVERHEAD) & (measure == "seconds"))
-        rows = found[["baseline", *ends, "by_overhead"]].head(_MOST_ROWS)
+        rows = found[["baseline", *ends, "by_overhead"]].head(_MOST_MARKS)
         return [Mark(*row) for row in rows.itertuples(index=False)]
 
 
 def against_n(settings: Sequence[Panel], measure: str, palette: Palette, title: str = "") -> Figure:
     """A log-log panel for each setting, all with the same y axis."""
-    everything = pd.concat([panel.runs for panel in settings])
-    rows = max(len(panel.marks(measure)) for panel in settings)
     figure, grid = panels(len(settings), title=title, height=2.15)
-    for axes, panel in zip(grid, settings, strict=True):
-        axes.set_title(panel.title)
-        log_axis(axes, "x", "jobs, $n$")
-        sizes = panel.runs.n[panel.runs.status != "skipped"]
-        margin = max((sizes.max() / sizes.min()) ** 0.04, 1.2)
-        axes.set_xlim(sizes.min() / margin, sizes.max() * margin)
-        cost_axis(axes, measure, everything, strip=rows * _ROW)
-        if axes.get_subplotspec().colspan.start:  # type: ignore[union-attr]
-            axes.set_ylabel("")
-        draw_costs(axes, panel.runs, "n", measure, palette)
-        _mark_crossovers(axes, panel.marks(measure), palette)
-    keys = cost_keys(everything, measure, palette)
-    if rows:
-        marked = any(mark.by_overhead for panel in settings for mark in panel.marks(measure))
-        keys.append(
-            key(
-                "crossover, with interval" + " (‡ overhead decides)" * marked,
-                marker="|",
-                markersize=6,
-                linewidth=2,
-                alpha=0.6,
-            )
-        )
-    add_legend(figure, keys)
+    _draw_panels(grid, settings, measure, palette)
+    _add_keys(figure, settings, measure, palette)
     return figure
 
 
-def _mark_crossovers(axes: Axes, marks: list[Mark], palette: Palette) -> None:
-    """A row for each in the strip under the curves, ordered so that no label meets another row's line."""
-    left, right = axes.get_xlim()
-    room = (right / left) ** _LABEL
-    rightwards = all(mark.high * room < right for mark in marks)
-    for row, mark in enumerate(sorted(marks, key=lambda mark: mark.n, reverse=not rightwards)):
-        mark = mark._replace(low=max(mark.low, left), high=min(mark.high, right))
-        on_right = rightwards or mark.low < left * room
-        color = palette.style_of(mark.baseline).color
-        _draw_mark(axes, mark, color, (row + 0.65) * _ROW, on_right, label_from=min(mark.high, right / room))
+def close_up_range(settings: Sequence[Panel], lineup: Lineup) -> tuple[float, float] | None:
+    """The sizes from before the crossovers with the main rival to its end, if they are crowded."""
+    runs = pd.concat([panel.runs for panel in settings]).query("status != 'skipped'")
+    rivals = [name for name in lineup.in_order(runs.algorithm) if name != lineup.reference]
+    marks = [mark for panel in settings for mark in panel.marks("seconds") if mark.baseline in rivals[:1]]
+    if not marks or len(settings) > _MOST_CLOSE_UPS:
+        return None
+    first = min(mark.n for mark in marks) / _LEAD_IN
+    sizes = runs.n[runs.n.between(first, runs.n[runs.algorithm == rivals[0]].max())]
+    share = math.log(sizes.max() / sizes.min()) / math.log(runs.n.max() / runs.n.min())
+    return (sizes.min(), sizes.max()) if sizes.nunique() >= _CROWD and share <= _CROWDED_SHARE else None
 
 
-def _draw_mark(axes: Axes, mark: Mark, color: str, height: float, on_right: bool, label_from: float) -> None:
-    _, n, low, high, by_overhead = mark
-    strip = axes.get_xaxis_transform()
-    axes.axvline(n, ymin=height, color=color, linewidth=0.6, alpha=0.7, zorder=2)
-    axes.plot([low, high], [height] * 2, color=color, linewidth=2.4, solid_capstyle="butt", transform=strip)
-    axes.plot([n], [height], color=color, marker="|", markersize=6, markeredgewidth=1, transform=strip)
-    axes.annotate(
-        f"$n$ ≈ {number(n)}" + " ‡" * by_overhead,
-        (label_from if on_right else low, height),
-        xycoords=strip,
-        xytext=(3 if on_right else -3, 0),
-        textcoords="offset points",
-        ha="left" if on_right else "right",
-        va="center",
-        fontsize="small",
-        color=INK,
-        bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.3},
-        annotation_clip=False,
-        in_layout=False,
-    )
+def with_close_ups(
+    settings: Sequence[Panel], sizes: tuple[float, float], palette: Palette, title: str = ""
+) -> Figure:
+    """Time against n in a row of panels, and under each of them a close-up of a range of sizes."""
+    figure, grid = panels(2 * len(settings), title=title, height=1.95, columns=len(settings))
+    wholes, parts = [], []
+    for panel in settings:
+        inside = panel.crossovers.n_cross.between(*sizes)
+        wholes.append(replace(panel, crossovers=panel.crossovers[~inside]))
+        runs = panel.runs[panel.runs.n.between(*sizes)]
+        parts.append(Panel(f"{panel.title}, shaded range".lstrip(", "), runs, panel.crossovers[inside]))
+    _draw_panels(grid[: len(settings)], wholes, "seconds", palette)
+    _draw_panels(grid[len(settings) :], parts, "seconds", palette, sizes)
+    for axes in grid[: len(settings)]:
+        axes.axvspan(*sizes, color=_SHADE, linewidth=0, zorder=0)
+        # Here the markers would hide the curves, and the close-up has them.
+        for line in axes.lines:
+            if line.get_linestyle() != "None":
+                line.set_markevery([not sizes[0] <= n < sizes[1] for n in np.asarray(line.get_xdata())])
+    _add_keys(figure, settings, "seconds", palette)
+    return figure
+
+
+def _draw_panels(
+    grid: Sequence[Axes],
+    settings: Sequence[Panel],
+    measure: str,
+    palette: Palette,
+    sizes: tuple[float, float] | None = None,
+) -> None:
+    """The x axes hold `sizes`, or else each panel's own runs."""
+    everything = pd.concat([panel.runs for panel in settings])
+    strips = []
+    for axes, panel in zip(grid, settings, strict=True):
+        axes.set_title(panel.title)
+        log_axis(axes, "x", "jobs, $n$")
+        first, last = sizes or panel.runs.n[panel.runs.status != "skipped"].agg(["min", "max"])
+        margin = max((last / first) ** 0.04, 1.05 if sizes else 1.2)
+        axes.set_xlim(first / margin, last * margin)
+        strips.append(lay_out(panel.marks(measure), *axes.get_xlim()))
+    for axes, panel, strip in zip(grid, settings, strips, strict=True):
+        cost_axis(axes, measure, everything, strip=max(map(strip_height, strips)))
+        if axes.get_subplotspec().colspan.start:  # type: ignore[union-attr]
+            axes.set_ylabel("")
+        draw_costs(axes, panel.runs, "n", measure, palette)
+        draw_strip(axes, strip, palette)
+
+
+def _add_keys(figure: Figure, settings: Sequence[Panel], measure: str, palette: Palette) -> None:
+    keys = cost_keys(pd.concat([panel.runs for panel in settings]), measure, palette)
+    if marks := [mark for panel in settings for mark in panel.marks(measure)]:
+        keys.append(mark_key(marks))
+    add_legend(figure, keys)

@@ -63,10 +63,14 @@ class Palette:
         )
         return Style(color, marker, dashes)
 
-    def legend(self, algorithms: Iterable[str], **look: Any) -> list[Line2D]:
-        """Their legend entries, in order."""
+    def legend(self, algorithms: Iterable[str], *, explained: bool = False, **look: Any) -> list[Line2D]:
+        """Their legend entries, in order. If `explained`, they have their glosses."""
+        glosses = self.lineup.glosses if explained else {}
         return [
-            key(literal(name), **self.style_of(name).line(**look))
+            key(
+                self.lineup.introduce(name) if name in glosses else literal(name),
+                **self.style_of(name).line(**look),
+            )
             for name in self.lineup.in_order(algorithms)
         ]
 

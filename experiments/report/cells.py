@@ -1,6 +1,5 @@
 """The tables of a sweep, with their numbers written for readers."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,6 +16,7 @@ from experiments.report.viewpoint import Viewpoint
 
 Record = Mapping[Any, Any]
 MOST_LISTED = 30
+_WIDEST_ERROR, _WIDEST_SHARE = 0.5, 0.25
 
 
 def records(frame: pd.DataFrame) -> list[Record]:
@@ -95,16 +95,24 @@ def _estimate(kind: str, n: float, low: float, high: float) -> str:
     return interval if interval == number(n) else f"{number(n)} ({interval})"
 
 
+def is_informative(fit: Record) -> bool:
+    """Whether a fitted exponent has an interval, and one narrow enough to tell the reader something."""
+    return bool(fit["high"] - fit["exponent"] <= max(_WIDEST_ERROR, _WIDEST_SHARE * abs(fit["exponent"])))
+
+
 def exponent_text(row: Record) -> str:
-    error: float = row["high"] - row["exponent"]
-    interval = "" if math.isnan(error) else f" ± {max(error, 0.01):.2f}"
+    interval = f" ± {max(row['high'] - row['exponent'], 0.01):.2f}"
     mark = " †" if row["bent"] and row["measure"] == "seconds" else ""
     return f"{round(row['exponent'], 2) + 0:.2f}{interval}{mark}".replace("-", "\N{MINUS SIGN}")
 
 
+UNCERTAIN_EXPONENTS = (
+    f"An exponent is left out if it is uncertain by more than both {_WIDEST_ERROR} and "
+    f"{_WIDEST_SHARE:.0%} of its value."
+)
 EXPONENT_MARKS = (
     "± gives the 95% interval. Constant overhead is fitted and taken out. Where it could not be told from "
-    "the growth, † marks a plain slope, which may be too small."
+    f"the growth, † marks a plain slope, which may be too small. {UNCERTAIN_EXPONENTS}"
 )
 
 
@@ -136,7 +144,7 @@ def exponent_table(exponents: pd.DataFrame, parameter: str, theory: Theory | Non
         stated = {theory.claimant.capitalize(): "claimed", "Proven": "proven"}
         beside = f", beside the worst-case bounds that the {theory.claimant} states and that are proved"
     rows: dict[tuple[str, str], dict[str, str]] = {}
-    for row in records(exponents[exponents.parameter == parameter]):
+    for row in filter(is_informative, records(exponents[exponents.parameter == parameter])):
         setting, algorithm = describe(row), row["algorithm"]
         cells = rows.setdefault(
             (setting, algorithm),

@@ -80,7 +80,7 @@ def _verdict(row: Record, settings: pd.DataFrame) -> str:
             f"{counted(len(settings), 'setting')}, and clearly slower in {slower}."
         )
         if settings.ratio.count() > 1:
-            text += f" Their ratios run from {extent(settings.ratio.dropna())}."
+            text += f" By setting, the ratio is {extent(settings.ratio.dropna())}."
     changes = {
         "only_after": "finishes {} that it did not",
         "only_before": "no longer finishes {}",

@@ -10,7 +10,7 @@ from experiments.analysis import exponents as exponent_analysis
 from experiments.analysis.runs import tell_apart
 from experiments.figures.canvas import Picture
 from experiments.report import cells
-from experiments.report.findings import in_work, settled_starts, sweep_findings
+from experiments.report.findings import in_work, prediction, settled_starts, sweep_findings
 from experiments.report.gallery import Gallery
 from experiments.report.page import Section
 from experiments.report.tables import Table, write_csv
@@ -38,12 +38,12 @@ def sweep_contents(out: Path, gallery: Gallery) -> Contents:
     shared = tell_apart(runs.drop_duplicates("case"))[0] if len(runs) else ""
     return Contents(
         f"Sweep of {shared}" if shared else "Sweep",
-        sweep_findings(runs, crossovers, gallery.speedups, viewpoint),
+        sweep_findings(runs, crossovers, viewpoint),
         closing_table(crossovers, gallery.speedups, viewpoint)
         if len(crossovers)
         else cells.outcome_table(runs, viewpoint.lineup),
         _sweep_sections(gallery, write_exponents(out, gallery)),
-        [*in_work(crossovers, viewpoint.lineup.reference), *settled_starts(runs)],
+        settled_starts(runs),
     )
 
 
@@ -56,6 +56,8 @@ def write_exponents(out: Path, gallery: Gallery) -> pd.DataFrame:
 
 def _sweep_sections(gallery: Gallery, exponents: pd.DataFrame) -> list[Section]:
     crossovers, viewpoint = gallery.crossovers, gallery.viewpoint
+    reference = viewpoint.lineup.reference
+    predicted = prediction(crossovers, viewpoint.theory, reference)
     on_grid = cells.crossover_table("crossovers", crossovers[crossovers.curve == ""], viewpoint)
     on_curves = cells.crossover_table("curves", crossovers[crossovers.curve != ""], viewpoint)
     fitted = [cells.exponent_table(exponents, parameter, viewpoint.theory) for parameter in ("n", "p_max")]
@@ -64,17 +66,18 @@ def _sweep_sections(gallery: Gallery, exponents: pd.DataFrame) -> list[Section]:
     ]
     return [
         _section("Time against n", gallery.against_n("seconds")),
-        _section("Crossovers", [], on_grid, cells.lead_table(gallery.speedups, viewpoint.lineup)),
+        _section("Crossovers", predicted, on_grid, cells.lead_table(gallery.speedups, viewpoint.lineup)),
         _section("The fastest algorithm", gallery.maps()),
         _section("When p_max grows with n", gallery.curves(), on_curves),
         _section("Other parameters", parameters),
         _section("Exponents", [], *fitted),
-        _section("Counted work", gallery.against_n("work_cells")),
+        _section("Counted work", [*in_work(crossovers, reference), *gallery.against_n("work_cells")]),
         _section("Memory", gallery.against_n("peak_mb")),
         _section("Profiles", gallery.profiles()),
     ]
 
 
-def _section(heading: str, pictures: Sequence[Picture], *tables: Table) -> Section:
-    long = len(pictures) > _OPEN_PICTURES or any(len(table.cells) > _OPEN_ROWS for table in tables)
-    return Section(heading, [*pictures, *tables], folded=long)
+def _section(heading: str, blocks: Sequence[str | Picture], *tables: Table) -> Section:
+    pictures = sum(isinstance(block, Picture) for block in blocks)
+    long = pictures > _OPEN_PICTURES or any(len(table.cells) > _OPEN_ROWS for table in tables)
+    return Section(heading, [*blocks, *tables], folded=long)

@@ -4,20 +4,18 @@ import numpy as np
 import pandas as pd
 
 from experiments.analysis.crossovers import FOUND
-from experiments.analysis.laws import FACTORS
 from experiments.analysis.lineup import Lineup
 from experiments.analysis.outcomes import proof_times
 from experiments.analysis.quality import scheduled
-from experiments.analysis.runs import tell_apart
 from experiments.analysis.theory import Theory
-from experiments.analysis.wording import counted, duration, extent, listing, number, percent, size
+from experiments.analysis.wording import counted, duration, extent, listing, percent
 from experiments.records.fields import WORK_UNIT
+from experiments.report.verdicts import growth, verdict
 from experiments.report.viewpoint import Viewpoint
 
 
-def sweep_findings(
-    runs: pd.DataFrame, crossovers: pd.DataFrame, speedups: pd.DataFrame, viewpoint: Viewpoint
-) -> list[str]:
+def sweep_findings(runs: pd.DataFrame, crossovers: pd.DataFrame, viewpoint: Viewpoint) -> list[str]:
+    """The race with the main rival, how the two times grow, and then each other race."""
     reference = viewpoint.lineup.reference
     if not runs.finished.any():
         ends = [f"{count} {status}" for status, count in runs.status.value_counts().items()]
@@ -25,23 +23,13 @@ def sweep_findings(
     compared = crossovers[crossovers.n_compared.notna()]
     if compared.empty:
         return [standings(runs), _why_no_crossover(runs, reference)]
-    baselines = viewpoint.lineup.in_order(compared.baseline)
-    verdicts = []
-    for name in baselines:
-        rows, leads = compared[compared.baseline == name], speedups[speedups.baseline == name]
-        verdicts.append(" ".join([_verdict(reference, name, rows), *_margin(rows, leads)]))
-    return [*verdicts, *prediction(compared, viewpoint.theory, reference)]
-
-
-def _margin(rows: pd.DataFrame, leads: pd.DataFrame) -> list[str]:
-    """By how much: from which n the lead is the largest factor, or else what it is at the end."""
-    factor = max(FACTORS)
-    found = leads[(leads.basis == "time") & (leads.factor == factor) & leads.kind.isin(FOUND)]
-    if len(found) == len(rows):
-        return [f"It is {factor} times as fast from n ≈ {extent(found.n)}."]
-    if len(ahead := rows.speedup[(rows.kind != "not_reached") & np.isfinite(rows.speedup)]):
-        return [f"Where it leads, it is at least {extent(ahead)} times as fast at the largest n compared."]
-    return []
+    lineup = viewpoint.lineup
+    main, *others = lineup.in_order(compared.baseline)
+    return [
+        verdict(lineup, main, compared[compared.baseline == main]),
+        *growth(runs, reference, main),
+        *(verdict(lineup, name, compared[compared.baseline == name]) for name in others),
+    ]
 
 
 def settled_starts(runs: pd.DataFrame) -> list[str]:
@@ -52,44 +40,13 @@ def settled_starts(runs: pd.DataFrame) -> list[str]:
     return [f"Instances that the starting bounds settle by themselves: {listing(shares)}."] if shares else []
 
 
-def _verdict(reference: str, baseline: str, rows: pd.DataFrame) -> str:
-    """A sentence or two on one baseline."""
-    rows = rows.assign(label=[f" ({label})" if label else "" for label in tell_apart(rows)[1]])
-    found = rows[rows.kind.isin(FOUND)].sort_values("n_cross")
-    always, never = rows[rows.kind == "always_faster"], rows[rows.kind == "not_reached"]
-
-    def where(part: pd.DataFrame) -> str:
-        if len(rows) == 1:
-            return ""
-        if len(part) == len(rows):
-            return " in both settings" if len(rows) == 2 else f" in all {len(rows)} settings"
-        return f" in {len(part)} of {len(rows)} settings"
-
-    sentences = []
-    if len(found):
-        first, last = (f"n ≈ {number(found.n_cross.iloc[end])}{found.label.iloc[end]}" for end in (0, -1))
-        place = f"at {first}" if len(found) == 1 else f"between {first} and {last}"
-        comma = "," if len(rows) > 1 else ""
-        sentences.append(f"{reference} overtakes {baseline}{where(found)}{comma} {place}.")
-        if doubtful := int(np.isinf(found.n_high).sum()):
-            sentences.append(f"Its lead is within the noise{where(found.head(doubtful))}.")
-    if len(always):
-        subject = f"{reference} is faster" if sentences else f"{reference} is faster than {baseline}"
-        sentences.append(f"{subject} at every size compared{where(always)}.")
-    if len(never):
-        sizes = extent(never.n_compared, size)
-        sentences.append(
-            f"{baseline} is ahead of {reference} at the largest size compared (n = {sizes}){where(never)}."
-        )
-    return " ".join(sentences)
-
-
 def in_work(crossovers: pd.DataFrame, reference: str) -> list[str]:
     """The same comparisons in counted work, where both sides count it."""
     rows = crossovers[crossovers.work_kind.notna()]
     found = rows.work_cross[rows.work_kind.isin(FOUND)]
     clauses = [f"gets ahead at n ≈ {extent(found)} in {len(found)}"] if len(found) else []
-    for kind, words in (("always_faster", "is ahead at every size"), ("not_reached", "does not get ahead")):
+    ends = {"always_faster": "is ahead at every size", "not_reached": "is not ahead at the largest size"}
+    for kind, words in ends.items():
         if count := (rows.work_kind == kind).sum():
             clauses.append(f"{words} in {count}")
     if not clauses:
@@ -132,7 +89,8 @@ def standings(runs: pd.DataFrame) -> str:
         return sentence
     means = np.exp(shared.apply(np.log).mean()).sort_values()
     speeds = listing(f"{duration(mean)} for {name}" for name, mean in means.items())
-    return f"{sentence} On the {len(shared)} that all of these proved, the geometric mean time is {speeds}."
+    who = listing(shared.columns) if len(shared.columns) == 1 else f"each of {listing(shared.columns)}"
+    return f"{sentence} On the {len(shared)} proved by {who}, the geometric mean time is {speeds}."
 
 
 def _why_no_crossover(runs: pd.DataFrame, reference: str) -> str:

@@ -15,7 +15,7 @@ from experiments.analysis.runs import SHEET, describe, groups, matching, series_
 from experiments.figures import parameters, profiles, quality, winners
 from experiments.figures.canvas import Picture, save
 from experiments.figures.costs import MARKS
-from experiments.figures.scaling import Panel, against_n
+from experiments.figures.scaling import Panel, against_n, close_up_range, with_close_ups
 from experiments.figures.style import setting_title
 from experiments.report.viewpoint import Viewpoint
 
@@ -59,8 +59,9 @@ class Gallery:
     def _caption(self, measure: str) -> str:
         reference = self.viewpoint.lineup.reference
         bars = f"A bar marks where {reference} overtakes the algorithm of that colour, with its interval."
+        ends = "A curve that ends early was about to hit a limit, or hit one."
         return {
-            "seconds": f"Time against n. {MARKS} {bars}",
+            "seconds": f"Time against n. {MARKS} {ends} {bars}",
             "work_cells": f"Counted work against n, which is free of Python's overhead. {bars}",
             "peak_mb": f"Growth in resident memory against n, shown as {LEAST_MIB} MiB if it is less.",
         }[measure]
@@ -81,10 +82,14 @@ class Gallery:
                 continue
             settings = [self.panel(sheet | own, setting_title(own)) for own, _ in groups(runs, across)]
             for page in pages(settings):
-                figure = against_n(page, measure, self.viewpoint.palette, setting_title(sheet))
-                pictures.append(
-                    self.save(figure, f"{noun} {describe(sheet)}", f"{describe(sheet)}. {caption}")
-                )
+                palette, title = self.viewpoint.palette, setting_title(sheet)
+                text = f"{describe(sheet)}. {caption}"
+                if measure == "seconds" and (sizes := close_up_range(page, palette.lineup)):
+                    figure = with_close_ups(page, sizes, palette, title)
+                    text += " The lower row is a close-up of the shaded range."
+                else:
+                    figure = against_n(page, measure, palette, title)
+                pictures.append(self.save(figure, f"{noun} {describe(sheet)}", text))
         return pictures
 
     def curves(self) -> list[Picture]:

@@ -51,12 +51,14 @@ class Table:
         name: The stem of its files.
         cells: Shown as they are, so round numbers first. A missing value is left blank.
         formulas: Columns of our own formulas, with powers written as in `p^{m-1} n`.
+        footnote: What the terminal prints under it.
     """
 
     name: str
     caption: str
     cells: pd.DataFrame
     formulas: tuple[str, ...] = ()
+    footnote: str = ""
 
     def header(self) -> list[str]:
         return [str(column) for column in self.cells.columns]

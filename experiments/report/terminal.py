@@ -58,9 +58,13 @@ def closing_table(crossovers: pd.DataFrame, speedups: pd.DataFrame, viewpoint: V
         f"The n from which {reference} stays faster, and that many times as fast"
         + f" ({shared})" * bool(shared)
     )
+    cells = cells.loc[:, (cells != "").any()]
+    notes = []
     if cells.map(lambda cell: "‡" in cell).any(axis=None):
-        caption += f". {OVERHEAD_MARK}"
-    return Table("closing", caption, cells.loc[:, (cells != "").any()])
+        notes.append(OVERHEAD_MARK)
+    if theory and not set(cells).isdisjoint(theory.headings.values()):
+        notes.append(theory.caveat(reference))
+    return Table("closing", caption, cells, footnote=" ".join(notes))
 
 
 def print_summary(summary: Summary, console: Console) -> None:
@@ -76,6 +80,8 @@ def print_summary(summary: Summary, console: Console) -> None:
             table.add_row(*(Text(cell.replace(" = ", "=")) for cell in row))
         console.print(Text(f"\n{summary.table.caption}", style="bold"))
         console.print(table)
+        if summary.table.footnote:
+            console.print(Text(f"{summary.table.footnote}\n", style="dim"))
     for finding in summary.findings:
         console.print(Text(finding))
     console.print(Text(f"\nReport: {summary.page}"), soft_wrap=True)

@@ -8,7 +8,14 @@ BUNDLED = "bundled"
 # From outside Table 1: what a user would run in practice.
 YARDSTICKS = ("ilp0", "highs", "cpsat", "auto")
 DATED = ("qm_release",)
-LINEUP = Lineup(OURS, YARDSTICKS, "General solvers and auto")
+_JOB_BY_JOB = ("sahni", "horowitz_sahni", "woeginger", "zhang", "lawler")
+_GLOSSES = dict.fromkeys(_JOB_BY_JOB, "Table 1's job-by-job DP") | {
+    "fft": "Table 1's polynomial multiplication",
+    BUNDLED: "the DP with equal jobs in bundles",
+    "highs": "a general MILP solver",
+    "cpsat": "a general constraint solver",
+}
+LINEUP = Lineup(OURS, YARDSTICKS, "General solvers and auto", (*_JOB_BY_JOB, "fft"), _GLOSSES)
 
 # Colours of Okabe and Ito, and of Tol. Each has a marker of its own, for print in grey. General solvers
 # are dashed. Upward triangles and crosses are kept for runs that hit a limit.

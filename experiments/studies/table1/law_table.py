@@ -4,7 +4,7 @@ import pandas as pd
 
 from experiments.analysis.runs import describe
 from experiments.analysis.wording import extent, number, size
-from experiments.report.cells import Record, records
+from experiments.report.cells import UNCERTAIN_EXPONENTS, Record, is_informative, records
 from experiments.report.tables import Table
 
 
@@ -25,11 +25,11 @@ def law_table(laws: pd.DataFrame) -> Table:
             "By our bound": number(law["proven_exponent"], 3),
             "By the paper's": number(law["paper_exponent"], 3),
         }
-        for law in records(laws)
+        for law in filter(is_informative, records(laws))
     ]
     caption = (
         "The lead begins at n = constant times p_max^exponent, with the exponent's 95% interval. Beside it "
         "are the exponents of the tie by the bound that we prove, and by the paper's bound for its own "
-        "algorithm."
+        f"algorithm. {UNCERTAIN_EXPONENTS}"
     )
     return Table("laws", caption, pd.DataFrame(rows))

@@ -50,7 +50,7 @@ def test_a_sweep_gets_its_files_and_a_page_that_stands_alone(tmp_path):
     }
 
     page = summary.page.read_text()
-    assert page.index("short_ilp overtakes woeginger in both settings") < page.index("<img")
+    assert page.index("short_ilp overtakes woeginger (Table 1") < page.index("<img")
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.*?)"', page))
     assert "&lt;cpu&gt;" in page
 

@@ -1,5 +1,6 @@
 """The analysis, the figures and the report know no algorithm or variant but those they are told of."""
 
+import html
 import re
 
 import pandas as pd
@@ -41,8 +42,9 @@ def test_any_algorithm_can_be_the_reference(report, tmp_path):
 def test_the_predictions_are_those_passed_in(report, tmp_path):
     theory = Theory("Theorem 3", "fable", lambda setting, _: (7 * setting["p_max"], 900), lambda *_: (5, 6))
     printed = report(sweep(COSTS, variant="race"), viewpoint=Viewpoint(Lineup("tortoise"), theory))
-    assert "Against the fable's (n ≈ 14), the measured crossover comes later in 1 case." in printed
-    assert "Against ours (n ≈ 900), the measured crossover comes earlier in 1 case." in printed
+    page = html.unescape(text_of(tmp_path / "report.html"))
+    assert "Against the fable's (n ≈ 14), the measured crossover comes later in 1 case." in page
+    assert "Against ours (n ≈ 900), the measured crossover comes earlier in 1 case." in page
     for text in (printed, (tmp_path / "tables" / "crossovers.md").read_text()):
         assert "in Theorem 3 for the fable's algorithm, which is not tortoise" in text
         assert "Our prediction" in text
