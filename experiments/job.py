@@ -63,6 +63,7 @@ def _header(plan: Plan, facts: Fields, launch: Fields) -> Fields:
 def _sweep(plan: Plan, journal: Journal, worker: Worker, console: Console) -> None:
     starved = []
     with Display(plan.curves, Workload(plan.curves, journal.stored_rows()), console).shown() as display:
+        worker.on_compiling = display.note_compiling
         for number, curve in enumerate(plan.curves, 1):
             try:
                 display.follow(number, run_curve(curve, journal, worker))

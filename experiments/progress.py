@@ -17,6 +17,8 @@ QUIET_SECONDS = 20
 LONG_SECONDS = 3600
 # Times at least double with n, so all sizes up to the one that fails cost about as much as this many limits.
 _LIMITS_PER_LADDER = 2
+# The time left is estimated once this share of the work is done, or this much time has passed.
+_FAIR_SHARE, _FAIR_SECONDS = 0.1, 300
 
 
 def span(seconds: float) -> str:
@@ -28,38 +30,46 @@ def span(seconds: float) -> str:
 
 
 class Workload:
-    """The runs that curves still lack, with a first guess at the seconds of each."""
+    """The runs that curves still lack, and how long they will take at the pace of those that are done."""
 
     def __init__(self, curves: Sequence[Curve], stored: Iterable[Fields]) -> None:
         done = {(instance_key(row), row["algorithm"]) for row in stored}
-        self.guesses: dict[object, float] = {}
+        # Only the ratios of these weights matter.
+        self.weights: dict[object, float] = {}
         self.at_most = 0.0
         for curve in curves:
-            share = min(1, _LIMITS_PER_LADDER / len(curve.steps)) if curve.skip_larger else 1
+            share = min(1, _LIMITS_PER_LADDER / len(curve.steps)) if curve.is_ladder else 1
             for case in (case for step in curve.steps for case in step):
                 for algorithm in curve.algorithms:
                     key = (instance_key(curve.labels(case)), algorithm.name)
-                    if key not in done and key not in self.guesses:
-                        self.guesses[key] = share * curve.budget.time_limit
+                    if key not in done and key not in self.weights:
+                        self.weights[key] = share * curve.budget.time_limit
                         self.at_most += curve.budget.time_limit
-        self._guessed = sum(self.guesses.values())
-        self._left = self._guessed
+        self._total = sum(self.weights.values())
+        self._finished = 0.0
+        self._expected_seconds: float | None = None
 
     def warning(self) -> str | None:
         if self.at_most < LONG_SECONDS:
             return None
         return (
-            f"This may take hours: {len(self.guesses):,} runs are left, which take {span(self.at_most)} "
+            f"This may take hours: {len(self.weights):,} runs are left, which take {span(self.at_most)} "
             "in all if each uses its whole time_limit. Ctrl-C loses nothing, and the same command resumes."
         )
 
     def finish(self, row: Fields) -> None:
-        self._left -= self.guesses.pop((instance_key(row), row["algorithm"]), 0)
+        self._finished += self.weights.pop((instance_key(row), row["algorithm"]), 0)
 
-    def seconds_left(self, elapsed: float) -> float:
-        """The guess for the rest, corrected by how guesses have fared. At first that counts for little."""
-        trust = 0.02 * self._guessed + 1e-9
-        return max(self._left, 0) * (elapsed + trust) / (self._guessed - self._left + trust)
+    def take_pace(self, elapsed: float) -> None:
+        """Call this when the runs that are done are a fair sample of all. A small sample is ignored."""
+        if self._finished and (self._finished >= _FAIR_SHARE * self._total or elapsed >= _FAIR_SECONDS):
+            self._expected_seconds = elapsed * self._total / self._finished
+
+    def seconds_left(self, elapsed: float) -> float | None:
+        """None until there is a pace, and while the sweep is so far behind it that it says nothing."""
+        if self._expected_seconds is None or not self.weights or elapsed >= self._expected_seconds:
+            return None
+        return self._expected_seconds - elapsed
 
 
 class Display:
@@ -67,7 +77,8 @@ class Display:
 
     def __init__(self, curves: Sequence[Curve], workload: Workload, console: Console) -> None:
         self._curves, self._workload, self._console = curves, workload, console
-        self._began = time.monotonic()
+        self._began = self._compiling_since = time.monotonic()
+        self._compile_seconds, self._has_compiled, self._status = 0.0, False, "starting"
         columns = (BarColumn(12), MofNCompleteColumn(), TimeElapsedColumn())
         self._bar = Progress(
             *columns,
@@ -78,30 +89,49 @@ class Display:
             disable=not console.is_interactive,
         )
         total = sum(curve.runs for curve in curves)
-        self._task = self._bar.add_task("starting; a first run compiles kernels", total=total)
+        self._task = self._bar.add_task(self._status, total=total)
 
     @contextlib.contextmanager
     def shown(self) -> Iterator["Display"]:
         with self._bar:
             yield self
 
+    def note_compiling(self, began: bool) -> None:
+        """The worker began or ended compiling a kernel. That time says nothing about the pace."""
+        now = time.monotonic()
+        if began:
+            self._compiling_since = now
+            if not self._has_compiled:
+                self._console.print("Compiling kernels. This is not timed, and later runs reuse them.")
+            self._has_compiled = True
+        else:
+            self._compile_seconds += now - self._compiling_since
+        self._bar.update(self._task, description="compiling kernels" if began else self._status)
+
     def follow(self, number: int, rows: Iterable[Fields]) -> None:
         """Go through the rows of a curve as they are made. Curves are numbered from 1."""
-        title = self._curves[number - 1].title
+        curve = self._curves[number - 1]
         start = shown = time.monotonic()
         statuses = Counter[str]()
         for row in rows:
             statuses[row["status"]] += 1
             self._workload.finish(row)
-            self._bar.update(self._task, advance=1, description=f"{self._left()}; {title} n={row['n']}")
+            # The runs of a ladder get slower and are then skipped, so only a whole one shows the pace.
+            if not curve.is_ladder:
+                self._workload.take_pace(self._elapsed())
+            self._status = f"{curve.title}: at n={row['n']}{self._left()}"
+            self._bar.update(self._task, advance=1, description=self._status)
             if not self._console.is_interactive and time.monotonic() - shown > QUIET_SECONDS:
                 shown = time.monotonic()
-                self._console.print(f"    {title}: at n={row['n']}; {self._left()}")
+                self._console.print(f"    {self._status}")
+        self._workload.take_pace(self._elapsed())
         counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
-        left = f"; {self._left()}" if self._workload.guesses else ""
-        self._console.print(
-            f"[{number}/{len(self._curves)}] {title}: {counts} ({span(time.monotonic() - start)}{left})"
-        )
+        took = span(time.monotonic() - start)
+        self._console.print(f"[{number}/{len(self._curves)}] {curve.title}: {counts} ({took}{self._left()})")
+
+    def _elapsed(self) -> float:
+        return time.monotonic() - self._began - self._compile_seconds
 
     def _left(self) -> str:
-        return f"about {span(self._workload.seconds_left(time.monotonic() - self._began))} left"
+        seconds = self._workload.seconds_left(self._elapsed())
+        return "" if seconds is None else f"; about {span(seconds)} left at this pace"

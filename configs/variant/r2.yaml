@@ -4,4 +4,6 @@ fixed_m: true
 algorithms: [short_ilp, horowitz_sahni, bundled, highs]
 reach: {2: 64}
 grids:
-  2: {p_max: [30, 36, 42], n_min: 600, n_max: 26000, n_step: 1.7}
+  2:
+    p_max: [20, 28, 40]
+    n: [100, 150, 220, 330, 500, 750, 1100, 1700, 2500, 4000, 6000, 10_000, 16_000, 30_000, 100_000, 1_000_000]

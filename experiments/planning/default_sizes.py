@@ -21,10 +21,14 @@ def ladder(first: int, last: int, step: float) -> list[int]:
     return sorted({n for n in rungs if n <= last})
 
 
-def with_default_grid(grid: Grid, variant: VariantFile, m: int, r_num: int, given: Set[str]) -> Grid:
-    """The variant's own sizes, if it has some for this setting and the user has chosen none."""
-    chosen = any(key in given or getattr(grid, key) != getattr(Grid(), key) for key in _SIZES)
-    if chosen or m not in variant.grids or r_num != (variant.r_num or 1):
+def names_sizes(grid: Grid, given: Set[str]) -> bool:
+    """Whether the command or its experiment has chosen p_max or n."""
+    return any(key in given or getattr(grid, key) != getattr(Grid(), key) for key in _SIZES)
+
+
+def with_default_grid(grid: Grid, variant: VariantFile, m: int, r_num: int) -> Grid:
+    """The variant's own sizes, if it has some for this setting."""
+    if m not in variant.grids or r_num != (variant.r_num or 1):
         return grid
     conform(Grid, variant.grids[m], f"grids.{m}")
     return conform(Grid, asdict(grid) | variant.grids[m])

@@ -12,7 +12,7 @@ from typing import Any
 from experiments.cases import Case, GeneratedCase, Recipe
 from experiments.planning.catalogue import Catalogue, Request
 from experiments.planning.config import AlgorithmFile, FunctionFile, Grid, VariantFile, conform, suggestion
-from experiments.planning.default_sizes import default_p_max, ladder, with_default_grid
+from experiments.planning.default_sizes import default_p_max, ladder, names_sizes, with_default_grid
 from experiments.planning.folders import read_folder
 from experiments.planning.options import OPTION_KEYS, each_choice, with_options
 from experiments.planning.recipes import define
@@ -183,13 +183,13 @@ class _Planner:
                         f"{variant_name} ignores {key}, as its YAML file gives it no default"
                     )
             has_short_ilp = any(algorithm.name == "short_ilp" for algorithm in algorithms)
+            default_sizes = has_short_ilp and not names_sizes(grid, self._request.given)
+            leader = (self._config.reference or "short_ilp") if default_sizes else None
             for m, r_num, w_max in _settings(grid, variant_name, file):
                 title = f"{variant_name} {family_name} m={m}"
                 title += f" r_num={r_num}" * bool(file.r_num) + f" w_max={w_max}" * bool(file.w_max)
                 reach = file.reach if has_short_ilp else {}
-                sized = (
-                    with_default_grid(grid, file, m, r_num, self._request.given) if has_short_ilp else grid
-                )
+                sized = with_default_grid(grid, file, m, r_num) if default_sizes else grid
                 for label, points in _points(sized, variant_name, reach, m, r_num).items():
                     steps: list[list[Case]] = [
                         [
@@ -198,16 +198,24 @@ class _Planner:
                         ]
                         for n, p in points
                     ]
-                    self._add_curve(grid, f"{title} p_max={label}", steps, algorithms, grid.skip_larger)
+                    self._add_curve(
+                        grid, f"{title} p_max={label}", steps, algorithms, grid.skip_larger, leader
+                    )
 
     def _add_curve(
-        self, grid: Grid, title: str, steps: list[list[Case]], algorithms: list[Recipe], skip_larger: bool
+        self,
+        grid: Grid,
+        title: str,
+        steps: list[list[Case]],
+        algorithms: list[Recipe],
+        skip_larger: bool,
+        leader: str | None = None,
     ) -> None:
         budget, repeats = self._budget(grid), _whole("repeats", grid.repeats)
         for name, value in (budget._asdict() | {"repeats": repeats, "skip_larger": skip_larger}).items():
             self._require(self._in_series(name, grid), value)
         self.plan.curves.append(
-            Curve(title, self._series(grid), steps, algorithms, budget, repeats, skip_larger)
+            Curve(title, self._series(grid), steps, algorithms, budget, repeats, skip_larger, leader)
         )
 
     def _series(self, grid: Grid) -> str:

@@ -10,7 +10,7 @@ from experiments.cases import Case, Recipe
 from experiments.records.fields import WORK_UNIT, Fields
 from experiments.running.commands import run_command
 from experiments.running.worker import Budget
-from experiments.running.worker.child import timed
+from experiments.running.worker.child import report_compiling, timed
 from shortsched import Instance, Result, ScheduleError, verify
 from shortsched.frame.limits import Limits
 from shortsched.frame.search import run
@@ -43,6 +43,7 @@ def find_start(case: Case, budget: Budget) -> Fields:
     """The bounds from which our exact algorithms start. Empty if they take longer than a run may."""
     from shortsched.start import starting_bounds
 
+    report_compiling()
     limits = Limits(budget.time_limit, budget.memory_limit)
     start = run("start", starting_bounds, _instance_of(case), limits)
     if start.stopped or start.objective is None:

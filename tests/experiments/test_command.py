@@ -64,6 +64,10 @@ def test_peak_memory_is_that_of_the_run_alone(zoo):
     assert peaks.max()["enumerate_all"] < 10
 
 
+def test_compiling_is_announced_once(zoo):
+    assert zoo[1].count("Compiling kernels") == 1
+
+
 def test_short_runs_are_repeated(zoo):
     assert zoo[2].query("algorithm == 'compiles_late'").repeats.tolist() == [3, 3]
 

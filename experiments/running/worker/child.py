@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 import psutil
 
 from experiments.records.fields import Fields
-from experiments.running.worker.messages import GIB, MIB, UNTIMED, Budget, Watch
+from experiments.running.worker.messages import GIB, MIB, UNTIMED, Budget, Compiling, Watch
 from experiments.running.worker.processes import adopt_orphans
 from shortsched import LimitError, ScheduleError, UnsupportedError
 from shortsched.frame.interpreter import interpreter
@@ -140,10 +140,33 @@ class _Loading:
                 _Parent.connection.send(Watch(seconds + extra, resident, growth + LOADING_BYTES))
 
 
+class _CompilerNews:
+    """Tells the parent of each outermost compilation. Loading a cached kernel is none."""
+
+    def __init__(self) -> None:
+        self._depth = 0
+
+    def notify(self, event: Any) -> None:
+        """Numba calls this with its compiler lock held."""
+        self._depth += 1 if event.is_start else -1
+        if self._depth == int(event.is_start):
+            _Parent.connection.send(Compiling(event.is_start))
+
+
+@functools.cache
+def report_compiling() -> None:
+    """From now on, the parent hears when a kernel is compiled."""
+    from numba.core import event
+
+    event.Listener.register(_CompilerNews)
+    event.register("numba:compile", _CompilerNews())
+
+
 @functools.cache
 def _loading() -> _Loading:
     from numba.core import event
 
+    report_compiling()
     interpreter.retire()
     loading = _Loading()
     event.Listener.register(_Loading)

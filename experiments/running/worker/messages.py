@@ -25,5 +25,11 @@ class Watch(NamedTuple):
     growth: float = math.inf
 
 
+class Compiling(NamedTuple):
+    """Says that the compiling of a kernel began, or that it ended."""
+
+    began: bool
+
+
 # For making and verifying instances, which no limit covers.
 UNTIMED = Watch(seconds=3600)

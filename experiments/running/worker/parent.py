@@ -14,7 +14,7 @@ from typing import Any
 import psutil
 
 from experiments.records.fields import Fields
-from experiments.running.worker.messages import MIB, SCRATCH, UNTIMED, Watch
+from experiments.running.worker.messages import MIB, SCRATCH, UNTIMED, Compiling, Watch
 from experiments.running.worker.processes import (
     ENDED_FROM_OUTSIDE,
     Group,
@@ -45,7 +45,8 @@ class Starved(Exception):
 class Worker:
     """Runs tasks one at a time. The process is kept until it has to be killed, since it is slow to start.
 
-    `check` is called after each task, and raises if its answer must not be used.
+    `check` is called after each task, and raises if its answer must not be used. `on_compiling` is called
+    with True when the worker begins to compile a kernel, and with False when it has done so.
     """
 
     def __init__(
@@ -56,6 +57,7 @@ class Worker:
         self._module_path = module_path
         self._check = check
         self._running = False
+        self.on_compiling: Callable[[bool], None] = lambda began: None
 
     def run(self, task: Callable[..., Fields], *arguments: Any) -> Fields:
         """The task's answer; or a `status` of timeout, memory or error, and a `message`."""
@@ -121,6 +123,9 @@ class Worker:
         while True:
             if self._connection.poll(POLL_SECONDS):
                 message = self._connection.recv()
+                if isinstance(message, Compiling):
+                    self.on_compiling(message.began)
+                    continue
                 if isinstance(message, Watch):
                     watch, heard = message, time.monotonic()
                     if watch != UNTIMED:  # A new attempt: what an earlier one used does not count.

@@ -112,9 +112,23 @@ def test_each_variant_has_defaults(variant):
 
 
 def test_the_main_job_has_a_grid_of_its_own_unless_a_size_is_given():
-    assert labels(curves("variant=qm_cap m=4")[0], "n")[:4] == [10, 12, 14, 17]
+    assert labels(curves("variant=qm_cap m=4")[0], "n")[:4] == [6, 8, 10, 12]
     assert labels(curves("variant=qm_cap m=4 p_max=3")[0], "n")[:3] == [4, 8, 16]
     assert labels(curves("n_min=2 n_max=9 n_step=1.3")[0], "n") == [2, 3, 4, 6, 7]
+
+
+@pytest.mark.parametrize(
+    "setting", [*(f"variant={name}" for name in VARIANTS), "m=2", "m=4", "m=5", "variant=qm_cap m=4"]
+)
+def test_a_default_sweep_doubles_p_max_and_goes_on_to_many_jobs(setting):
+    found = curves(setting)
+    assert labels(found[-1], "p_max")[0] >= 2 * labels(found[0], "p_max")[0]
+    assert all(labels(curve, "n")[-1] >= 10**5 and curve.leader == "short_ilp" for curve in found)
+
+
+@pytest.mark.parametrize("command", ["p_max=3", "n_max=64", "experiment=table1_quick"])
+def test_sizes_that_were_asked_for_are_tried_until_they_fail(command):
+    assert {curve.leader for curve in curves(command)} == {None}
 
 
 def test_reach_binds_only_short_ilp_at_its_default_p_max():

@@ -21,10 +21,12 @@ class ScriptedWorker:
         return {"status": "optimal", "seconds": 0.001, "peak_mb": 0} | self.answer(case, len(self.calls))
 
 
-def sweep(out, worker, names="a", sizes=(4,), seeds=1, repeats=1):
+def sweep(out, worker, names="a", sizes=(4,), seeds=1, repeats=1, leader=None):
     recipe = Recipe("x", "x:x")
     steps = [[GeneratedCase(recipe, recipe, 2, 5, 1, None, (1,), n, s) for s in range(seeds)] for n in sizes]
-    curve = Curve("", "", steps, [Recipe(name, "x:x") for name in names], Budget(1, 1, 1), repeats, True)
+    curve = Curve(
+        "", "", steps, [Recipe(name, "x:x") for name in names], Budget(1, 1, 1), repeats, True, leader
+    )
     with open_journal(out, {"date": "2026", "conditions": {}}) as journal:
         return list(run_curve(curve, journal, worker))
 
@@ -65,6 +67,29 @@ def test_an_algorithm_is_dropped_once_half_the_seeds_fail_also_on_resume(tmp_pat
     statuses = [row["status"][0] for row in sweep(tmp_path, worker, sizes=(1, 2, 3), seeds=3)]
     assert "".join(statuses) == "too" + "tto" + "sss"
     assert len(worker.calls) == 6
+
+
+@pytest.mark.parametrize(
+    ("leader", "seconds", "statuses"),
+    [
+        ("a", [0.01, 0.1, 0.5, 2], "ooos"),
+        (None, [0.01, 0.1, 0.5, 2], "ooot"),
+        ("b", [0.01, 0.1, 0.5, 2], "ooot"),
+        ("a", [0.01, 0.01, 0.5, 0.5], "oooo"),
+        ("a", [1e-6, 1e-4, 0.04, 2], "ooot"),
+    ],
+    ids=["steady growth", "no leader", "the leader itself", "one slow size", "still ahead"],
+)
+def test_a_rival_is_skipped_where_its_trend_passes_the_limit(tmp_path, leader, seconds, statuses):
+    def answer(case, call):
+        took = 0.05 if worker.calls[-1] == "a" else seconds[case.n.bit_length() - 1]
+        return {"seconds": took} if took < 1 else {"status": "timeout"}
+
+    worker = ScriptedWorker(answer)
+    sweep(tmp_path, worker, names="ab", sizes=(1, 2, 4), leader=leader)
+    rows = sweep(tmp_path, worker, names="ab", sizes=(1, 2, 4, 8), leader=leader)
+    assert "".join(row["status"][0] for row in rows if row["algorithm"] == "b") == statuses
+    assert worker.calls.count("a") == 4
 
 
 @pytest.mark.parametrize(
