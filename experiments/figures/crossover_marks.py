@@ -10,7 +10,7 @@ from experiments.analysis.wording import number
 from experiments.figures.style import INK, Palette, key
 
 # The height of one row, as a share of the panel.
-_ROW = 0.07
+_ROW = 0.075
 # The share of a panel's width that each character of a label may need.
 _CHARACTER = 0.032
 

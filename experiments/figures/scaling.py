@@ -87,7 +87,7 @@ def with_close_ups(
         # Here the markers would hide the curves, and the close-up has them.
         for line in axes.lines:
             if line.get_linestyle() != "None":
-                line.set_markevery([not sizes[0] <= n < sizes[1] for n in np.asarray(line.get_xdata())])
+                line.set_markevery([bool(n >= sizes[1]) for n in np.asarray(line.get_xdata())])
     _add_keys(figure, settings, "seconds", palette)
     return figure
 

@@ -38,7 +38,7 @@ def verdict(lineup: Lineup, baseline: str, rows: pd.DataFrame) -> str:
         comma = "," if len(rows) > 1 else ""
         sentences.append(f"{reference} overtakes {rival()}{where(len(found))}{comma} {place}.")
         if count := int((found.overhead_share > MOST_OVERHEAD).sum()):
-            sentences[-1] += f" Overhead decides that point{'' if count == len(found) else where(count)}."
+            sentences.append(f"Overhead decides the crossover{'' if count == len(found) else where(count)}.")
     if len(always):
         sentences.append(f"{reference} is faster than {rival()} at every size compared{where(len(always))}.")
     if len(won := rows[rows.kind != "not_reached"]):

@@ -65,7 +65,7 @@ def test_the_baseline_of_table_1_comes_first_then_the_growth_then_the_others():
 @pytest.mark.parametrize(("share", "said"), [(0.5, True), (0.1, False)])
 def test_a_crossover_that_overhead_decides_says_so(share, said):
     runs = sweep({"short_ilp": lambda n, p: 0.1, "lawler": lambda n, p: n / 1000}, overhead_share=share)
-    assert ("at n ≈ 100. Overhead decides that point." in findings(runs)[0]) == said
+    assert ("at n ≈ 100. Overhead decides the crossover." in findings(runs)[0]) == said
 
 
 def test_a_lead_in_work_that_is_lost_again_is_not_denied():
