@@ -96,7 +96,8 @@ def beside_guarantees(ratios: pd.DataFrame, palette: Palette) -> Figure:
 
 def thin_map(cells: pd.DataFrame, time_limit: float, palette: Palette) -> Figure:
     colors = {name: palette.style_of(name).color for name in (SHORT, THIN)}
-    shades = LinearSegmentedColormap.from_list("", [colors[SHORT], "white", colors[THIN]], bad=_NEITHER)
+    blend = LinearSegmentedColormap.from_list("", [colors[SHORT], "white", colors[THIN]])
+    shades = blend.with_extremes(bad=_NEITHER)
     figure, grid = panels(cells.m.nunique(), height=2.2)
     for axes, (m, own) in zip(grid, cells.groupby("m"), strict=True):
         missing = own[[THIN, SHORT]].isna().sum(axis=1)

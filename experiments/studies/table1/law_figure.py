@@ -47,8 +47,8 @@ def law_figure(
             line = planned[planned.factor == factor].sort_values("p_max")
             axes.plot(line.p_max, line.n, color=look["color"], linewidth=1.1, alpha=0.75)
             _draw_points(axes, timed[timed.factor == factor], look)
-        if len(shown := pd.concat([timed, planned])):
-            _draw_predictions(axes, {**setting, **where}, shown)
+        if shown := [part for part in (timed, planned) if len(part)]:
+            _draw_predictions(axes, {**setting, **where}, pd.concat(shown))
     keys = [
         key(f"{factor}-fold lead, timed", linestyle="none", **look) for factor, look in LEAD_LOOKS.items()
     ]
