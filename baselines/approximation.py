@@ -51,3 +51,9 @@ def start_unrelated(search: Search) -> Integers | None:
     search.prove(-(-int(least @ problem.counts) // problem.m), "the total of the least times")
     search.offer(Placement(np.arange(problem.types), times.argmin(axis=1), problem.counts))
     return times
+
+
+def require_identical(problem: Problem, name: str) -> None:
+    require_makespan(problem)
+    if len(set(problem.paces)) > 1:
+        raise UnsupportedError(f"{name}'s guarantee needs identical machines; lst and fptas take speeds")

@@ -6,9 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from baselines.approximation import to_epsilon
+from baselines.approximation import require_identical, to_epsilon
 from baselines.configuration_ilp import pack_by_configurations
-from baselines.list_scheduling import longest_to_least_loaded, require_identical
 from shortsched.frame.limits import Limits
 from shortsched.frame.parts import watched
 from shortsched.frame.problem import Problem
@@ -16,6 +15,7 @@ from shortsched.frame.search import Search, run
 from shortsched.instance import Instance
 from shortsched.placement import Placement
 from shortsched.result import Result
+from shortsched.start.least_loaded import longest_to_least_loaded
 
 _BYTES_PER_LONG_JOB = 200
 

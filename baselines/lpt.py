@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from baselines.list_scheduling import longest_to_least_loaded, require_identical
+from baselines.approximation import require_identical
 from shortsched.frame.limits import Limits
 from shortsched.frame.search import Search, run
 from shortsched.instance import Instance
 from shortsched.placement import Placement, sum_by
 from shortsched.result import Result
+from shortsched.start.least_loaded import longest_to_least_loaded
 
 
 def lpt(

@@ -11,7 +11,7 @@ from types import ModuleType
 from shortsched.errors import InputError, LimitError, ScheduleError, UnsupportedError
 from shortsched.files import read
 from shortsched.instance import Instance
-from shortsched.methods import certify, solve
+from shortsched.methods import certify, solve, warm_up
 from shortsched.result import Result
 from shortsched.verifier import verify
 
@@ -28,6 +28,7 @@ __all__ = [
     "read",
     "solve",
     "verify",
+    "warm_up",
 ]
 
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 
 from shortsched.certificate import Certificate
 from shortsched.errors import InputError
 from shortsched.exact import shown
+from shortsched.frame.clock import untimed
 from shortsched.frame.limits import Limits, OutOfTime
 from shortsched.instance import Instance
 from shortsched.result import Result
@@ -44,20 +46,25 @@ def solve(
     """
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {shown(method)}")
+    solver = _solver(method)  # Before the clock starts.
     limits = Limits(time_limit, memory_limit, threads)
+    return solver(instance=instance, limits=limits, gap=gap, progress=progress)
+
+
+def _solver(method: str) -> Callable[..., Result]:
     from shortsched.frame.search import run
 
     if method == "short_ilp":
         from shortsched.halving import short_ilp
 
-        return run(method, short_ilp, instance, limits, gap=gap, progress=progress)
+        return partial(run, method, short_ilp)
     if method == "paper":
         from shortsched.paper import solve_as_printed
 
-        return solve_as_printed(instance, limits, gap=gap, progress=progress)
+        return solve_as_printed
     from shortsched.auto import auto
 
-    return run(method, auto, instance, limits, gap=gap, progress=progress, may_interpret=True)
+    return partial(run, method, auto, may_interpret=True)
 
 
 def certify(
@@ -73,10 +80,22 @@ def certify(
     limits = Limits(time_limit, memory_limit)
     if result.placement is None:
         return None
-    from shortsched.auto.certifying import find_certificate
+    with untimed():
+        from shortsched.auto.certifying import find_certificate
 
     try:
         objective = objective_of(instance, to_placement(instance, result.placement), limits.check_time)
     except (OutOfTime, KeyboardInterrupt):
         return None
     return find_certificate(instance, objective, limits)
+
+
+def warm_up() -> None:
+    """Compile and load all kernels now, so that no later solve on machine integers waits for one.
+
+    With an empty cache that takes a minute or two, and with a full one a few seconds.
+    """
+    from shortsched.rehearsal import REHEARSALS
+
+    for rehearse in REHEARSALS.values():
+        rehearse()

@@ -52,7 +52,13 @@ def test_no_function_is_longer_than_80_lines():
 
 
 def test_every_kernel_states_its_largest_value():
-    kernels = [(name, node) for name, node in FUNCTIONS if "kernel" in map(ast.unparse, node.decorator_list)]
+    kernels = [
+        (name, node)
+        for name, node in FUNCTIONS
+        if any(
+            ast.unparse(mark).startswith(("kernel", "interpretable_kernel")) for mark in node.decorator_list
+        )
+    ]
     assert kernels
     assert [name for name, node in kernels if "Largest value:" not in (ast.get_docstring(node) or "")] == []
 

@@ -13,6 +13,7 @@ import numpy as np
 from shortsched.auto.packing import Packing, can_pack, machine_kinds, packing_at, table_cells
 from shortsched.auto.packing_kernel import MOST_VALUE, Cells, Items, pack
 from shortsched.frame.bisection import least_value
+from shortsched.frame.clock import untimed
 from shortsched.frame.highs import HighsRunner
 from shortsched.frame.limits import Limits
 from shortsched.frame.problem import Problem
@@ -108,7 +109,8 @@ class Master:
 
     def __init__(self, problem: Problem, value: int, limits: Limits, budget: Fraction | None = None) -> None:
         """`budget` stands in for the most weight that a schedule of the value leaves out."""
-        import highspy
+        with untimed():
+            import highspy
 
         self._problem, self._limits, self._given_budget = problem, limits, budget
         self._table = np.empty(table_cells(_CELLS, limits), np.int32)

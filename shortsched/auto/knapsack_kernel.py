@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from shortsched.auto.decisions import FOUND, PAUSED
 from shortsched.auto.records import Record, Table
-from shortsched.frame.compiled import inner, kernel
+from shortsched.frame.compiled import inner, interpretable_kernel
 from shortsched.frame.widths import Integers
 
 # An outcome: the next pass might not fit the tables.
@@ -62,7 +64,13 @@ class Tables(NamedTuple):
     nodes: Table  # of Node
 
 
-@kernel
+def _most_steps(tables: Tables, steps: int) -> int:
+    """For one call of `grow`: a pass for each binary digit of the spare copies, over a front that fits."""
+    passes = tables.spare.size + int(np.log2(1 + tables.spare).sum())
+    return 12 * min(steps, passes * len(tables.fronts[0]))
+
+
+@interpretable_kernel(_most_steps)
 def grow(tables: Tables, at: Cursor, steps: int) -> tuple[int, int]:
     """Go on from `at`. Returns the outcome, and the steps left over.
 

@@ -20,7 +20,7 @@ def run_round_on_two(search: Search, stages: Sequence[Stage], aside: Sequence[St
     search.limits.fix_memory()
     twin = Search(search.problem, copy(search.limits), search.gap)
     twin.lower, twin.upper, twin.best, twin.kept = search.lower, search.upper, search.best, dict(search.kept)
-    with ThreadPoolExecutor(1) as pool:
+    with ThreadPoolExecutor(1, initializer=search.limits.clock.join) as pool:
         work = pool.submit(run_round, twin, aside, _SHARE_ASIDE * effort)
         try:
             run_round(search, [stage for stage in stages if stage not in aside], effort)

@@ -37,12 +37,17 @@ def build_parser() -> argparse.ArgumentParser:
         "shortsched", description="Split jobs over machines, with a proof that no plan ends sooner.", **style
     )
     parser.add_argument("--version", action="version", version=f"shortsched {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="{solve,verify}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="{solve,verify,compile}")
     solve = commands.add_parser(
         "solve", help="find the best schedule", usage="%(prog)s FILE [options]", **style
     )
     verify = commands.add_parser(
         "verify", help="check a schedule made by anyone", usage="%(prog)s FILE SCHEDULE [options]", **style
+    )
+    commands.add_parser(
+        "compile",
+        help="compile the kernels now, so that no later solve waits",
+        description="Compile all kernels into the cache, which is NUMBA_CACHE_DIR if that is set.",
     )
     for command in (solve, verify):
         command.add_argument(

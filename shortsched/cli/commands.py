@@ -9,6 +9,7 @@ from pathlib import Path
 
 from shortsched.certificate import check_certificate
 from shortsched.cli.arguments import fields_of, settings_of
+from shortsched.cli.compiling import compiling_announced
 from shortsched.cli.progress import solve_in_view
 from shortsched.cli.shards import check_finished, check_shard, print_shard
 from shortsched.cli.summary import (
@@ -81,7 +82,8 @@ def _add_certificate(
 
     limits, objective = Limits(arguments.time_limit, arguments.memory_limit), result.objective
     try:
-        certificate = None if objective is None else find_certificate(jobs.instance, objective, limits)
+        with compiling_announced():
+            certificate = None if objective is None else find_certificate(jobs.instance, objective, limits)
     except MemoryError:
         say("note", "no certificate was found, since its search ran out of memory")
         return

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from shortsched.cli.arguments import build_parser
 from shortsched.cli.commands import solve_file, verify_file
+from shortsched.cli.compiling import compile_kernels
 from shortsched.cli.summary import say
 from shortsched.errors import InputError, LimitError, UnsupportedError
 
@@ -23,7 +24,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = build_parser().parse_args(argv)
     try:
-        status = solve_file(arguments) if arguments.command == "solve" else verify_file(arguments)
+        if arguments.command == "compile":
+            status = compile_kernels()
+        else:
+            status = solve_file(arguments) if arguments.command == "solve" else verify_file(arguments)
         sys.stdout.flush()
     except (InputError, UnsupportedError) as error:
         say("error", error)

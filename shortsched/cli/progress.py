@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from fractions import Fraction
 
+from shortsched.cli.compiling import compiling_announced
 from shortsched.cli.summary import gap_text, objective_text
 from shortsched.errors import UnsupportedError
 from shortsched.files.reader import Jobs
@@ -18,7 +19,6 @@ from shortsched.methods import solve
 from shortsched.result import Result, relative_gap
 
 _QUIET_SECONDS = 2.0
-_COMPILING = "note: compiling kernels for the first time; this is cached, and is not part of the time limit"
 
 
 class Display:
@@ -82,22 +82,8 @@ class Display:
 
 def solve_in_view(jobs: Jobs, arguments: argparse.Namespace) -> Result:
     """Solve as the flags say, showing progress and the first compilation."""
-    from numba.core import event
-
     display = Display(jobs)
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        announced = False
-
-        def on_start(self, _: object) -> None:
-            if not self.announced:
-                self.announced = True
-                display.message(_COMPILING)
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with display.running(), event.install_listener("numba:compile", Announcer()):
+    with display.running(), compiling_announced(display.message):
         if jobs.groups is None:
             return _solve(jobs.instance, arguments, display)
         if jobs.instance.weights is not None:

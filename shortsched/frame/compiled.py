@@ -1,133 +1,139 @@
 """The one way in which kernels are compiled."""
 
-import os
-import pickle
-import re
-import time
-import zlib
+import inspect
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, partial
-from pathlib import Path
+from contextlib import AbstractContextManager, ExitStack, suppress
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import caching, event, serialize
-from numba.cpython.unsafe import numbers
-from numba.extending import is_jitted, overload, register_jitable
+from numba.core import event
+from numba.extending import intrinsic, overload, register_jitable
 
-from shortsched.frame.interpreter import interpreter
-from shortsched.frame.limits import clock
-
-_PACKAGE = Path(__file__).parent.parent
-
-_INNER = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True, "_nrt": False}
+from shortsched.frame.clock import untimed
+from shortsched.frame.interpreter import MOST_STEPS, interpreter
+from shortsched.frame.interrupts import interrupts_held
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Numba's dispatchers for all kernels that have been imported.
+KERNELS: list[Any] = []
 
-class _StopTheClock(event.Listener):  # type: ignore[misc]
-    """Numba compiles under one lock, and a kernel's callees inside its own compilation."""
 
-    depth = 0
-    began = 0.0
+class _Listener(event.Listener):  # type: ignore[misc]
+    """Calls a function at the start of each of Numba's events of some kind, and perhaps one at its end."""
+
+    def __init__(self, at_start: Callable[[], object], at_end: Callable[[], object] = lambda: None) -> None:
+        self._at_start, self._at_end = at_start, at_end
 
     def on_start(self, _: Any) -> None:
-        self.depth += 1
-        if self.depth == 1:
-            self.began = time.perf_counter()
+        self._at_start()
 
     def on_end(self, _: Any) -> None:
-        self.depth -= 1
-        if self.depth == 0:
-            clock.compiling += time.perf_counter() - self.began
+        self._at_end()
 
 
-event.register("numba:compile", _StopTheClock())
+def _has_private_parts() -> bool:
+    """Whether this version of Numba has all that we use beyond its documented interface."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
 
-
-class _Checksummed(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    """Damaged machine code can still unpickle, and would then crash the process."""
-
-    def reduce(self, compiled: Any) -> tuple[int, bytes]:
-        data = serialize.dumps(super().reduce(compiled))
-        return zlib.crc32(data), data
-
-    def rebuild(self, context: Any, payload: tuple[int, bytes]) -> Any:
-        checksum, data = payload
-        if zlib.crc32(data) != checksum:
-            raise ValueError("the cached kernel is damaged")
-        return super().rebuild(context, pickle.loads(data))
-
-
-def _imports_of(path: Path) -> list[Path]:
-    """The files of this package from which a file takes names at its top."""
-    found = re.findall(rb"^from shortsched\.([\w.]+) import", path.read_bytes(), re.MULTILINE)
-    paths = (_PACKAGE.joinpath(*name.decode().split(".")).with_suffix(".py") for name in found)
-    return [path for path in paths if path.exists()]
-
-
-@cache
-def _stamp_with_imports(path: Path) -> int:
-    """A checksum of a file, and of all that it imports from this package."""
-    return zlib.crc32(path.read_bytes() + repr([*map(_stamp_with_imports, _imports_of(path))]).encode())
-
-
-class _OptionalCache(caching.FunctionCache):  # type: ignore[misc]
-    """Numba's cache, but what cannot be read is compiled anew, and what cannot be written is not kept."""
-
-    _impl_class = _Checksummed
-
-    def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        # Numba stamps a kernel with its own file alone, and would miss an edit to what it uses from others.
-        own = Path(function.__code__.co_filename)
-        self._cache_file._source_stamp = (self._cache_file._source_stamp, _stamp_with_imports(own))
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # Unpickling a damaged file can raise anything.
-            self._drop_index()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        try:
-            super().save_overload(signature, compiled)
-        except Exception:
-            # The index is written first, and may now point at the code of an older version of the kernel.
-            self._drop_index()
-
-    def has_code(self) -> bool:
-        with suppress(Exception):
-            return bool(self._cache_file._load_index())
+        import shortsched.frame.kernel_cache  # noqa: F401
+    except (ImportError, AttributeError):
         return False
+    probe = numba.njit(lambda: None)
+    has_options = all(hasattr(CPUTargetOptions, name) for name in ("_nrt", "no_cfunc_wrapper"))
+    return has_options and hasattr(probe, "_cache") and hasattr(probe, "_compile_for_args")
 
-    def _drop_index(self) -> None:
-        with suppress(OSError):
-            os.unlink(self._cache_file._index_path)
+
+def _pause_clocks_for_any_compilation() -> None:
+    """Numba compiles under one lock, and a kernel's callees inside its own compilation."""
+    pauses: list[ExitStack] = []
+
+    def pause() -> None:
+        pauses.append(ExitStack())
+        pauses[-1].enter_context(untimed())
+
+    event.register("numba:compile", _Listener(pause, lambda: pauses.pop().close()))
+
+
+_IS_TAILORED = _has_private_parts()
+_INNER: dict[str, Any] = {"error_model": "numpy", "forceinline": True}
+if _IS_TAILORED:
+    _INNER |= {"no_cfunc_wrapper": True, "_nrt": False}
+else:
+    _pause_clocks_for_any_compilation()
 
 
 def kernel(function: Function) -> Function:
     """Compile with Numba on first use. The kernel releases the GIL, so plain threads run it in parallel.
 
     Its docstring states the largest value that it forms, from which its caller gets the width of its arrays.
+    `warm_up` must reach it with each signature that a solve can.
     """
+    return _compiled(function, None)
+
+
+def interpretable_kernel(most_steps: Callable[..., Any]) -> Callable[[Function], Function]:
+    """A `kernel` that Python may run, to spare a small solve the compiler. It may call no other kernel.
+
+    `most_steps` bounds the length of one call. It is given the arguments that its parameters name. A step is
+    a few operations on entries of arrays, or one on a field of a record, which Python is slow to reach.
+    """
+    return partial(_compiled, most_steps=most_steps)
+
+
+def _compiled(function: Function, most_steps: Callable[..., Any] | None) -> Function:
+    if not _IS_TAILORED:
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    from shortsched.frame.kernel_cache import KernelCache
+
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    if is_jitted(compiled):  # It is not under NUMBA_DISABLE_JIT.
-        with suppress(RuntimeError, OSError):  # There is no writable folder for the cache.
-            compiled._cache = _OptionalCache(function)
-        compiled._compile_for_args = partial(_code_for, compiled, compiled._compile_for_args)
+    KERNELS.append(compiled)
+    compile_for, cache = compiled._compile_for_args, None
+    with suppress(Exception):  # There is no folder for a cache, or Numba builds its own in another way.
+        compiled._cache = cache = KernelCache(function)
+
+    def code_for(*arguments: Any) -> Any:
+        """Numba asks this what to call while it has no code for such arguments."""
+        if (
+            most_steps is not None
+            and interpreter.is_willing
+            and not (cache is not None and cache.has_code())
+            and _call_by_names(most_steps, function, arguments) <= MOST_STEPS
+        ):
+            return partial(interpreter.call, function)
+        # Between two passes of the compiler, a KeyboardInterrupt is not discarded and leaves nothing broken.
+        with (
+            interrupts_held() as release,
+            untimed(),
+            event.install_listener("numba:run_pass", _Listener(release)),
+        ):
+            return compile_for(*arguments)
+
+    compiled._compile_for_args = code_for
     return cast(Function, compiled)
 
 
-def _code_for(compiled: Any, compile_for: Callable[..., Any], *arguments: Any) -> Any:
-    """Numba asks this what to call while it has no code for such arguments."""
-    stored = compiled._cache
-    if interpreter.is_willing and not (isinstance(stored, _OptionalCache) and stored.has_code()):
-        return partial(interpreter.call, compiled.py_func)
-    return compile_for(*arguments)
+def _call_by_names(callee: Callable[..., Any], function: Callable[..., Any], arguments: Any) -> Any:
+    """Call `callee` with those of `function`'s arguments that it has parameters for."""
+    given = inspect.signature(function).bind(*arguments).arguments
+    return callee(*(given[name] for name in inspect.signature(callee).parameters))
+
+
+def is_all_cached() -> bool:
+    """Whether the cache holds all that this process has compiled or loaded."""
+    return _IS_TAILORED and all(
+        hasattr(compiled._cache, "holds") and compiled._cache.holds(signature)
+        for compiled in KERNELS
+        for signature in compiled.signatures
+    )
+
+
+def on_compilation(action: Callable[[], object]) -> AbstractContextManager[None]:
+    """Within this, `action` is called whenever the compiler starts on a function. Loading does not count."""
+    return cast(AbstractContextManager[None], event.install_listener("numba:compile", _Listener(action)))
 
 
 def inner(function: Function) -> Function:
@@ -150,7 +156,8 @@ def none_or_else(
     def choose(*kinds: Any) -> Any:
         return if_none if isinstance(kinds[0], numba.types.NoneType) else otherwise
 
-    overload(either, jit_options=_INNER | {"_nrt": allocates}, strict=False)(choose)
+    options = _INNER | {"_nrt": True} if allocates and _IS_TAILORED else _INNER
+    overload(either, jit_options=options, strict=False)(choose)
     return either
 
 
@@ -164,9 +171,17 @@ def trailing_zeros(word: Any) -> int:
     return (int(word) & -int(word)).bit_length() - 1
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _count_trailing_zeros(_: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.types.boolean, False))
+
+    return word(word), generate
+
+
 @overload(trailing_zeros, jit_options={"forceinline": True})  # type: ignore[untyped-decorator]
 def _compiled_trailing_zeros(word: Any) -> Any:
     def count(word: Any) -> Any:
-        return np.int64(numbers.trailing_zeros(word))
+        return np.int64(_count_trailing_zeros(word))
 
     return count

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shortsched.frame.compiled import kernel
+from shortsched.frame.compiled import interpretable_kernel
 from shortsched.frame.widths import Integers, fits_word
 from shortsched.instance import Instance
 from shortsched.placement import Indices, Placement
@@ -76,7 +76,7 @@ def deal_to_jobs(instance: Instance, type_of_job: Indices, types: int, placement
     return Placement(*dealt[:, :size])
 
 
-@kernel
+@interpretable_kernel(lambda dealt: 2 * dealt.shape[1])
 def _deal(
     order: Indices,
     type_of_job: Indices,

@@ -2,12 +2,12 @@
 
 import math
 import sys
-import time
 from numbers import Real
 from typing import Any
 
 from shortsched.errors import InputError, LimitError
 from shortsched.exact import shown, to_whole
+from shortsched.frame.clock import Clock, untimed
 
 GIB = 2**30
 DEFAULT_MEMORY_GIB = 8
@@ -20,18 +20,6 @@ class OutOfTime(Exception):
     """Unwinds an algorithm at its time limit. It never reaches a user."""
 
 
-class _Clock:
-    """Seconds, less those spent compiling, so that a first run gets its whole time."""
-
-    compiling = 0.0
-
-    def __call__(self) -> float:
-        return time.perf_counter() - self.compiling
-
-
-clock = _Clock()
-
-
 class Limits:
     """The clock starts when this is made. `time_limit` is in seconds, and `memory_limit` in GiB."""
 
@@ -39,7 +27,9 @@ class Limits:
         self, time_limit: float | None = None, memory_limit: float | None = None, threads: int | None = 1
     ) -> None:
         seconds = math.inf if time_limit is None else not_negative(time_limit, "time_limit")
-        self._deadline = clock() + seconds
+        self.clock = Clock()
+        self._deadline = self.clock() + seconds
+        self.is_interrupted = False
         self._memory: float | None = None
         if memory_limit is not None:
             # No array is larger, so the places in a table that fits are machine words.
@@ -50,22 +40,28 @@ class Limits:
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self._deadline - clock())
+        return max(0.0, self._deadline - self.clock())
 
     def expire(self) -> None:
         """End the time now. Another thread may call it."""
         self._deadline = -math.inf
 
+    def interrupt(self) -> None:
+        """Record a Ctrl-C, so that the run ends even if its KeyboardInterrupt is discarded."""
+        self.is_interrupted = True
+        self.expire()
+
     def check_time(self) -> None:
         """Raise OutOfTime once the time is up."""
-        if clock() >= self._deadline:
+        if self.clock() >= self._deadline:
             raise OutOfTime
 
     @property
     def memory_bytes(self) -> float:
         """The limit as given; by default 8 GiB, or most of the free memory if that is less."""
         if self._memory is None:
-            from shortsched.frame.memory import free_bytes  # Small solves are spared loading psutil.
+            with untimed():  # Small solves are spared loading psutil.
+                from shortsched.frame.memory import free_bytes
 
             self._memory = min(DEFAULT_MEMORY_GIB * GIB, 0.8 * free_bytes())
         return self._memory

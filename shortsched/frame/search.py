@@ -11,6 +11,7 @@ from shortsched.errors import InputError, UnsupportedError
 from shortsched.exact import shown, to_fraction
 from shortsched.frame.grouping import deal_to_jobs
 from shortsched.frame.interpreter import interpreter
+from shortsched.frame.interrupts import on_interrupt
 from shortsched.frame.limits import Limits, OutOfTime
 from shortsched.frame.problem import Problem
 from shortsched.frame.reduction import reduce
@@ -96,8 +97,8 @@ def run(
 ) -> Result:
     """Run `algorithm` until it returns, its time is up or the user presses Ctrl-C.
 
-    `takes` lists the `Problem.features` that the algorithm handles; by default, all. `may_interpret` suits an
-    algorithm whose calls of kernels are short on a small problem.
+    `takes` lists the `Problem.features` that the algorithm handles; by default, all. With `may_interpret`,
+    short calls of kernels that are not compiled yet run as plain Python.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"instance must be a shortsched.Instance, not {type(instance).__name__}")
@@ -115,8 +116,10 @@ def run(
         raise UnsupportedError(f"{method} does not take {' or '.join(sorted(extra))}; short_ilp and auto do")
 
     search = Search(problem, limits, wanted_gap, progress)
-    with interpreter.invited(problem, len(type_of_job)) if may_interpret else nullcontext():
+    invitation = interpreter.invited() if may_interpret else nullcontext()
+    with invitation, on_interrupt(limits.interrupt) as stop_raising:
         stopped, best = _is_stopped(algorithm, search), search.best
+        stop_raising()  # Ctrl-C must not cost the schedule now.
         placement = None if best is None else deal_to_jobs(instance, type_of_job, problem.types, best)
     return Result(
         instance=instance,
@@ -127,7 +130,7 @@ def run(
         proof=search.proof,
         refuted=search.refuted,
         infeasible=search.infeasible,
-        stopped=stopped,
+        stopped=stopped or limits.is_interrupted,
         work=search.work,
     )
 

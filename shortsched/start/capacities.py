@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shortsched.frame.compiled import for_width, inner, kernel
+from shortsched.frame.compiled import for_width, inner, interpretable_kernel
 from shortsched.frame.search import Search
 from shortsched.frame.widths import Integers, excess_bits, fits_word, integers, width_for
 from shortsched.placement import Placement
@@ -84,7 +84,7 @@ def _prove(search: Search, slots: Integers) -> None:
     search.prove(pooled_end(paces[: last + 1].tolist(), loads[last]), LP_PROOF)
 
 
-@kernel
+@interpretable_kernel(lambda jobs, machines: len(machines.rooms) * 2 * (len(jobs.sizes) + _BISECTION_STEPS))
 def _take_runs(jobs: _Jobs, machines: _Machines, entries: Placement) -> int:
     """Each machine takes a run of jobs, by size, that just fills its room. Returns the number of entries.
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shortsched.frame.compiled import inner, kernel
+from shortsched.frame.compiled import inner, interpretable_kernel
 from shortsched.frame.problem import Problem
 from shortsched.frame.search import Search
 from shortsched.frame.widths import Integers
@@ -99,7 +99,7 @@ def _heaviest_kept(search: Search, problem: Problem, weights: Integers) -> Place
     return longest_first(problem, kept, limits=search.limits)
 
 
-@kernel
+@interpretable_kernel(lambda shop: 2 * shop.held.size)
 def _augment(kind: int, wanted: int, shop: _Shop, chains: _Chains) -> tuple[int, int]:
     """Push copies along a shortest chain of moves that ends in a free slot, or else evicts the lightest job.
 

@@ -3,12 +3,12 @@
 It runs in floats. Where they cannot hold every end exactly, `exact_greedy` goes over the same ground.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shortsched.frame.compiled import inner, kernel
+from shortsched.frame.compiled import inner, interpretable_kernel
 from shortsched.frame.limits import Limits
 from shortsched.frame.problem import Problem
 from shortsched.frame.widths import FLOAT_LIMIT
@@ -134,7 +134,15 @@ def _safe_rooms(problem: Problem, shift: int) -> Floats:
     return np.array([safe[pace] for pace in problem.paces])
 
 
-@kernel
+def _most_steps(job_fields: tuple[Any, ...], machine_fields: tuple[Any, ...], rank_every: int) -> int:
+    """For one call of `_place`: the rankings, the bisections for a level, and the copies placed singly."""
+    jobs, m = _Jobs(*job_fields), len(machine_fields[0])
+    counts = jobs.counts[jobs.order]
+    rankings, bisections = 1 + len(counts) // rank_every, np.count_nonzero(counts > 2 * m)
+    return int(m * (4 * rankings + 256 * bisections) + (8 + m.bit_length()) * np.minimum(counts, 2 * m).sum())
+
+
+@interpretable_kernel(_most_steps)
 def _place(
     job_fields: tuple[Indices, Indices, Floats, NDArray[np.bool_]],
     machine_fields: tuple[Floats, Floats, Floats, Indices],

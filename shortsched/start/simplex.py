@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shortsched.frame.compiled import inner, kernel
+from shortsched.frame.compiled import inner, interpretable_kernel
 from shortsched.frame.limits import Limits
 from shortsched.placement import Indices
 from shortsched.start.floats import Floats
@@ -98,7 +98,7 @@ def minimise(table: Table, sides: Floats, soft: Floats, shares: Floats, limits: 
     return np.maximum(-basis.inverse[0], 0) if np.isfinite(basis.inverse[0]).all() else soft
 
 
-@kernel
+@interpretable_kernel(lambda both: len(both) * both.size)
 def _eliminate(both: Floats) -> None:
     """Gauss-Jordan, which turns a matrix beside the identity into the identity beside its inverse.
 
@@ -119,7 +119,7 @@ def _eliminate(both: Floats) -> None:
                 both[row, j] -= factor * both[k, j]
 
 
-@kernel
+@interpretable_kernel(lambda table: len(table.uses) * table.rows_of.size)
 def _start(table: Table, point: _Point) -> None:
     """Take the start's shares off the slacks, and make each type's largest its key.
 
@@ -133,7 +133,7 @@ def _start(table: Table, point: _Point) -> None:
                     point.keys[kind] = option
 
 
-@kernel
+@interpretable_kernel(lambda table, basis: _PIVOTS_PER_CALL * (basis.inverse.size + table.uses.size))
 def _pivot(table: Table, point: _Point, basis: _Basis, work: _Work, cursor: int) -> tuple[int, int, bool]:
     """Go round the types from `cursor`. Returns where it got to, the pivots, and whether a round found none.
 

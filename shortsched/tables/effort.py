@@ -11,7 +11,7 @@ from operator import length_hint
 from typing import Any, TypeVar
 
 from shortsched.errors import LimitError
-from shortsched.frame.limits import Limits, clock
+from shortsched.frame.limits import Limits
 from shortsched.result import Work
 
 Part = TypeVar("Part")
@@ -41,11 +41,11 @@ class Effort:
     def timed(self, call: Callable[[], Answer]) -> Answer:
         """Look at the clock, and make a call whose time is spent on tables."""
         self.limits.check_time()
-        began = clock()
+        began = self.limits.clock()
         try:
             return call()
         finally:
-            self.work.table_seconds += clock() - began
+            self.work.table_seconds += self.limits.clock() - began
 
     def run(self, step: Callable[[Part], Any], parts: Iterable[Part]) -> None:
         """Call `step` on each part."""
@@ -60,9 +60,13 @@ class Effort:
                 # After an error or Ctrl-C, the other threads stop at their next part.
                 deque(waiting, maxlen=0)
 
+        def help_out() -> None:
+            self.limits.clock.join()
+            work_through()
+
         def share() -> None:
             others = range(min(self.limits.threads, length_hint(waiting)) - 1)
-            futures = [_pool(self.limits.threads - 1, os.getpid()).submit(work_through) for _ in others]
+            futures = [_pool(self.limits.threads - 1, os.getpid()).submit(help_out) for _ in others]
             work_through()
             for future in futures:
                 future.result()

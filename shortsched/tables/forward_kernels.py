@@ -73,7 +73,8 @@ def advance(
     for step in range(begin, len(steps.kinds)):
         if work > quota:
             return step, work, False
-        if chain.sizes[step + 1] > (_LARGEST_SQUARE if steps.operations[step] == SQUARE else largest):
+        size = chain.sizes[step + 1]
+        if size > largest or (size > _LARGEST_SQUARE and steps.operations[step] == SQUARE):
             return step, work, True
         old, new, kind = layer_of(chain, step), layer_of(chain, step + 1), steps.kinds[step]
         if steps.operations[step] == ADD:

@@ -30,6 +30,7 @@ _KEPT_BYTES = 2**20
 # Otherwise it makes layers again, within what can reach its targets. They take at most this many of the
 # largest.
 _LAYERS_ON_THE_WAY_BACK = 2
+_NO_CUTS = np.empty((0, 2, 0), np.int64)
 
 # Given a square's row of `vectors`, the steps that add all copies of the table that it squares.
 Again = Callable[[int], Steps]
@@ -52,6 +53,8 @@ class Passage:
     ) -> None:
         self._plan, self._effort, self._again = planned, effort, again
         steps, extent, kind = planned.steps, planned.extent, planned.cell_type
+        # Only planning reads the cuts. As Python integers, they would have the kernels compiled once more.
+        self._kernel_steps = steps._replace(cuts=_NO_CUTS)
         self._space = space = planned.start.space
         effort.limits.reserve(planned.least_bytes)
         effort.saw_table(int(extent.most_cells))
@@ -97,7 +100,14 @@ class Passage:
                 begin = max(begin, first)
                 targets = Targets(np.asarray(points - self._corner(end), np.int64), amounts)
                 trace = partial(
-                    back_kernels.trace, self._chain, steps, begin, end, targets, chosen, self._empty
+                    back_kernels.trace,
+                    self._chain,
+                    self._kernel_steps,
+                    begin,
+                    end,
+                    targets,
+                    chosen,
+                    self._empty,
                 )
                 points, amounts = self._effort.timed(trace)
                 points = points + self._corner(begin)
@@ -120,7 +130,7 @@ class Passage:
         return Table(self._space, self._corner(layer), chain.frames[layer], cells)
 
     def _run(self) -> None:
-        steps, effort, step = self._plan.steps, self._effort, 0
+        steps, effort, step = self._kernel_steps, self._effort, 0
         largest = effort.largest_unshared(self._chain.arena.itemsize)
         while step < len(steps.kinds):
             advance = partial(

@@ -8,10 +8,13 @@ cache, shares them among threads, and lets the clock be checked. A very long row
 """
 
 import math
+from functools import cache
+from types import ModuleType
 
 import numpy as np
 from numpy.typing import NDArray
 
+from shortsched.frame.clock import untimed
 from shortsched.tables.effort import Effort
 from shortsched.tables.layers import Cells
 from shortsched.tables.table import Space, Table, Window, intersection
@@ -60,7 +63,7 @@ def fft_work(lengths: list[int], transforms: int) -> int:
 
 def cyclic_lengths(shape: list[int], wanted: list[slice]) -> list[int]:
     """The least fast lengths at which a product of this shape wraps around only outside `wanted`."""
-    from scipy import fft
+    fft = _scipy_fft()
 
     def fast(length: int, unit: int) -> int:
         return length if length > 2**40 else unit * fft.next_fast_len(-(-length // unit), real=True)
@@ -81,12 +84,20 @@ def packed_sums(factors: list[Packed], lengths: list[int], wanted: list[slice], 
     return _reached(product, length, wanted[-1], effort)
 
 
+@cache
+def _scipy_fft() -> ModuleType:
+    """It is loaded late, since most solves need no transform."""
+    with untimed():
+        from scipy import fft
+    return fft
+
+
 def _wanted(space: Space, whole: Window, window: Window) -> list[slice]:
     return [slice(a, b + 1) for a, b in (window - whole[0])[:, : space.axes].T.tolist()]
 
 
 def _row_spectra(factor: Packed, length: int, effort: Effort) -> Cells:
-    from scipy import fft
+    fft = _scipy_fft()
 
     packed = factor.reshape(-1, factor.shape[-1])
 
@@ -106,7 +117,7 @@ def _row_spectra(factor: Packed, length: int, effort: Effort) -> Cells:
 
 def _product(spectra: list[Cells], outer: list[int], wanted: list[slice], effort: Effort) -> Cells:
     """The spectra of the product's wanted rows."""
-    from scipy import fft
+    fft = _scipy_fft()
 
     axes = [axis for axis, size in enumerate(outer) if size > 1]
     sizes, frequencies = [outer[axis] for axis in axes], spectra[0].shape[-1]
@@ -127,7 +138,7 @@ def _product(spectra: list[Cells], outer: list[int], wanted: list[slice], effort
 
 
 def _reached(product: Cells, length: int, wanted: slice, effort: Effort) -> Packed:
-    from scipy import fft
+    fft = _scipy_fft()
 
     spectra, width = product.reshape(-1, product.shape[-1]), wanted.stop - wanted.start
     words = np.zeros((len(spectra), (width + 63) // 64), dtype=np.uint64)
@@ -150,7 +161,7 @@ def _transform_long_row(row: Packed, spectrum: Cells, effort: Effort) -> None:
 
     The frequencies come out in another order, which a product does not mind.
     """
-    from scipy import fft
+    fft = _scipy_fft()
 
     folded = np.zeros((_LINES, spectrum.shape[1] // 8), dtype=np.uint8)
     folded.ravel()[: len(row)] = row[: folded.size]
@@ -168,7 +179,7 @@ def _transform_long_row(row: Packed, spectrum: Cells, effort: Effort) -> None:
 
 def _invert_long_row(spectrum: Cells, effort: Effort) -> Packed:
     """The reached cells, by the steps of `_transform_long_row` backwards. It overwrites the spectrum."""
-    from scipy import fft
+    fft = _scipy_fft()
 
     folded = np.empty((_LINES, spectrum.shape[1] // 8), dtype=np.uint8)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shortsched.frame.compiled import inner, kernel
+from shortsched.frame.compiled import inner, interpretable_kernel
 from shortsched.placement import Indices
 from shortsched.start.floats import Floats
 
@@ -39,7 +39,7 @@ class State(NamedTuple):
     fines: Floats  # The energy of a unit of excess in each place. It rises while that place stays overfull.
 
 
-@kernel
+@interpretable_kernel(lambda state, moves: moves * (8 + state.slack.shape[1]))
 def cool(setting: Setting, state: State, hot: float, cold: float, moves: int, dice: int) -> bool:
     """In a move, `job` goes from a to b, and perhaps `pushed` from b to c. Stops once no place is overfull.
 

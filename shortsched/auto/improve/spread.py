@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shortsched.frame.compiled import for_width, kernel
+from shortsched.frame.compiled import for_width, interpretable_kernel
 from shortsched.frame.search import Search
 from shortsched.frame.widths import Integers
 from shortsched.placement import Indices, Placement, sum_by
@@ -50,7 +50,7 @@ def use_idle_machines(search: Search) -> None:
         search.offer(Placement(*np.hstack([entries[:, kept.copies > 0], moves])))
 
 
-@kernel
+@interpretable_kernel(lambda entries, idle: len(entries.rows) * len(idle.machines))
 def _hand_over(
     entries: Placement, held: Indices, idle: _Idle, sizes: Integers, allowed: NDArray[np.bool_]
 ) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shortsched.auto.improve.rooms import MAX_SLACK
-from shortsched.frame.compiled import inner, kernel
+from shortsched.frame.compiled import inner, interpretable_kernel
 from shortsched.placement import Indices
 from shortsched.start.floats import Floats
 
@@ -62,7 +62,7 @@ class _Sums(NamedTuple):
     subsets: Indices  # A bit for each of its moves.
 
 
-@kernel
+@interpretable_kernel(lambda entries, steps: steps + 4 * entries.shape[1])
 def trade(
     fields: tuple[Any, ...], entries: Indices, slack: Indices, dice: Indices, failures: int, steps: int
 ) -> tuple[Indices, int, bool]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from shortsched.auto.decisions import FOUND, PAUSED, REFUTED
 from shortsched.auto.records import Record, Table
-from shortsched.frame.compiled import inner, kernel
+from shortsched.frame.compiled import inner, interpretable_kernel
 from shortsched.frame.widths import Integers
 from shortsched.placement import Indices
 
@@ -53,7 +53,7 @@ class Tables(NamedTuple):
     seen: Integers  # keys of states: what matters of each keyed row, then the option + 1
 
 
-@kernel
+@interpretable_kernel(lambda steps: 10 * steps)
 def branch(tables: Tables, cursor: Cursor, steps: int) -> tuple[int, int]:
     """Search on from the cursor. Returns the outcome, and the steps left over.
 

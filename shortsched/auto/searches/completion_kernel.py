@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from shortsched.auto.decisions import FOUND, PAUSED, REFUTED
 from shortsched.auto.records import Record, Table
-from shortsched.frame.compiled import inner, kernel
+from shortsched.frame.compiled import inner, interpretable_kernel
 from shortsched.frame.widths import Integers
 
 # What a machine's jobs may be traded for. Each level allows the rules of those before it.
@@ -80,7 +80,7 @@ class Tables(NamedTuple):
     seen: Integers  # keys of states: the machine + 1, then the copies left of each type
 
 
-@kernel
+@interpretable_kernel(lambda steps: 40 * steps)
 def fill(tables: Tables, at: Cursor, steps: int) -> tuple[int, int]:
     """Search on from `at`. Returns the outcome, and the steps left over.
 

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from shortsched.errors import LimitError
+from shortsched.frame.clock import untimed
 from shortsched.frame.search import Search
 
 # Planning the tables takes about as long as this many steps, and this many for each type and row.
@@ -28,7 +29,8 @@ def halve(search: Search, effort: int) -> None:
     cells = problem.types * rows
     if rows > _MAX_ROWS or cells > _MAX_CELLS or effort < _SETUP + _SETUP_PER_CELL * cells:
         return
-    from shortsched import halving
+    with untimed():
+        from shortsched import halving
 
     work = _WORK_PER_STEP * effort
     with suppress(LimitError):

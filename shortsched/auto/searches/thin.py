@@ -5,6 +5,7 @@ from contextlib import suppress
 from shortsched.auto.decisions import Budget, Undecided
 from shortsched.errors import LimitError
 from shortsched.frame.bisection import bisect_values
+from shortsched.frame.clock import untimed
 from shortsched.frame.search import Search
 from shortsched.placement import Placement
 
@@ -21,7 +22,8 @@ def search_lattice(search: Search, effort: int) -> None:
     pairs = problem.types * problem.m
     if pairs > _MOST_PAIRS or problem.n < _FEWEST_COPIES * pairs or effort < _SETUP + _SETUP_PER_PAIR * pairs:
         return
-    from shortsched.ilp.thin_program import schedule_within
+    with untimed():
+        from shortsched.ilp.thin_program import schedule_within
 
     budget = Budget(_SHARE * effort, search.limits)
 

@@ -3,16 +3,16 @@ import time
 import numba
 import pytest
 
-import shortsched.frame.compiled  # noqa: F401 (it starts the listener)
 from shortsched import LimitError
-from shortsched.frame import limits
+from shortsched.frame import compiled
 from shortsched.frame.limits import GIB, Limits, OutOfTime
 
 
-def test_the_clock_stands_still_while_a_kernel_compiles(monkeypatch):
+def test_the_clock_stands_still_while_a_kernel_compiles(monkeypatch, tmp_path):
     now = [0.0]
     monkeypatch.setattr(time, "perf_counter", lambda: now[0])
-    monkeypatch.setattr(limits.clock, "compiling", 0.0)
+    monkeypatch.setattr(compiled, "KERNELS", [])
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
 
     def slow_to_compile():
         pass
@@ -23,7 +23,7 @@ def test_the_clock_stands_still_while_a_kernel_compiles(monkeypatch):
         return lambda: None
 
     run = Limits(time_limit=5)
-    numba.njit(lambda: slow_to_compile())()
+    compiled.kernel(lambda: slow_to_compile())()
     assert now[0] >= 100
     assert run.seconds_left == 5
     now[0] += 5

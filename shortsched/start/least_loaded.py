@@ -1,11 +1,9 @@
-"""Graham's list scheduling on identical machines, longest job first, which `lpt` and `eptas` share."""
+"""Graham's list scheduling on identical machines, longest job first, for the baselines `lpt` and `eptas`."""
 
 from heapq import heapify, heapreplace
 
 import numpy as np
 
-from baselines.approximation import require_makespan
-from shortsched.errors import UnsupportedError
 from shortsched.frame.compiled import for_width, kernel
 from shortsched.frame.limits import Limits
 from shortsched.frame.parts import parts
@@ -15,12 +13,6 @@ from shortsched.placement import Indices, Placement, sum_by
 
 # What a type counts for in `parts`, as machine words and as Python integers.
 _TYPE_BYTES, _LONG_TYPE_BYTES = 64, 4096
-
-
-def require_identical(problem: Problem, name: str) -> None:
-    require_makespan(problem)
-    if len(set(problem.paces)) > 1:
-        raise UnsupportedError(f"{name}'s guarantee needs identical machines; lst and fptas take speeds")
 
 
 def longest_to_least_loaded(problem: Problem, types: int, placed: Placement, limits: Limits) -> Placement:
