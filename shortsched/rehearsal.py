@@ -78,10 +78,10 @@ def _tables(heaviest: int | None) -> None:
     for bundles in (False, True):
         planned = plan_pass(search.problem, search.lower, search.upper, search.limits, bundles=bundles)
         assert planned is not None
+        origin = planned.layout.space.origin()
         for effort in Effort(search.limits, Work()), _InParts(search.limits, Work()):
             planned.solve(effort)
-    if heaviest is None:
-        origin = planned.layout.space.origin()
+    if heaviest is None:  # The baseline `fft` splits a cell between two tables.
         split(origin, origin, origin.corner)
 
 

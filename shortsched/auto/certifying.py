@@ -15,11 +15,12 @@ from shortsched.auto.columns import Master, can_generate, weight_price
 from shortsched.auto.part import within
 from shortsched.certificate import Certificate, check_certificate, machines_to_check
 from shortsched.errors import LimitError, ScheduleError
-from shortsched.frame.limits import Limits, OutOfTime
+from shortsched.frame.interrupts import on_interrupt
+from shortsched.frame.limits import Limits
 from shortsched.frame.parts import entry_bytes, parts, watched
 from shortsched.frame.problem import Problem
 from shortsched.frame.reduction import reduce
-from shortsched.frame.search import Search
+from shortsched.frame.search import Search, until_stopped
 from shortsched.frame.widths import Integers, integers, largest
 from shortsched.instance import Instance
 from shortsched.placement import Indices
@@ -39,17 +40,11 @@ _PER_JOB, _PER_MACHINE, _PER_CELL, _PER_PAIR = 24, 32, 5, 24
 
 def find_certificate(instance: Instance, objective: Fraction, limits: Limits) -> Certificate | None:
     """One that the checker has accepted, or None."""
-    try:
+    with suppress(LimitError), on_interrupt(limits.interrupt), until_stopped():
         limits.reserve(held := _bytes_held(instance))
         limits.check_time()
         return _first_accepted(instance, objective, limits, lambda size: limits.fits(held + size))
-    except (OutOfTime, KeyboardInterrupt, LimitError):
-        return None
-    except SystemError as error:
-        # Numba wraps a Ctrl-C that arrives while a kernel hands back its result.
-        if not isinstance(error.__cause__, KeyboardInterrupt):
-            raise
-        return None
+    return None
 
 
 def _bytes_held(instance: Instance) -> int:

@@ -1,7 +1,7 @@
 """The state of one solve, and the frame that turns an algorithm on `Problem` into a public solver."""
 
-from collections.abc import Callable, Collection
-from contextlib import nullcontext
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from typing import Any
 
@@ -137,16 +137,23 @@ def run(
 
 def _is_stopped(algorithm: Callable[[Search], None], search: Search) -> bool:
     """Run it, and say whether the clock or Ctrl-C ended it."""
-    try:
+    with until_stopped():
         if search.problem.n == 0:
             search.offer(Placement.from_dense(np.zeros((0, search.problem.m), dtype=np.int64)))
         else:
             algorithm(search)
+        return False
+    return True
+
+
+@contextmanager
+def until_stopped() -> Iterator[None]:
+    """The time limit or Ctrl-C ends the block, and the code after it goes on."""
+    try:
+        yield
     except (OutOfTime, KeyboardInterrupt):
-        return True
+        pass
     except SystemError as error:
         # Numba wraps a Ctrl-C that arrives while a kernel hands back its result.
         if not isinstance(error.__cause__, KeyboardInterrupt):
             raise
-        return True
-    return False
