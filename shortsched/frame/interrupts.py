@@ -4,7 +4,8 @@ Python discards a KeyboardInterrupt that is raised in a destructor or in a callb
 spends much of its time in both. Only the main thread receives signals, so in other threads this does nothing.
 """
 
-import signal
+# The wrappers in `signal` try to make an enum of each handler, which costs a small solve a tenth of its time.
+import _signal as signal  # type: ignore[import-not-found]
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
