@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
@@ -75,7 +76,8 @@ def print_summary(summary: Summary, console: Console) -> None:
         for name, *cells in zip(header, *rows, strict=True):
             # A column of names or numbers keeps its width; the wordy ones wrap.
             names = all(" " not in cell and len(cell) <= _LONGEST_NAME for cell in cells)
-            table.add_column(Text(name), overflow="fold", no_wrap=names and " " not in name)
+            width = max(map(cell_len, [*name.split(), *cells])) if names and " " in name else None
+            table.add_column(Text(name), overflow="fold", no_wrap=names and " " not in name, width=width)
         for row in rows:
             table.add_row(*(Text(cell.replace(" = ", "=")) for cell in row))
         console.print(Text(f"\n{summary.table.caption}", style="bold"))

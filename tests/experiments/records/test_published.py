@@ -10,7 +10,7 @@ from experiments.records.store import read_records
 from experiments.records.table import judged_rows, to_csv, to_table
 from tests.experiments.command import ROOT
 
-SWEEPS, STUDIES = ["table1", "solvers", "approximations"], ["errata", "short_ilp_solvers"]
+SWEEPS, STUDIES = ["table1", "solvers", "approximations", "reach_highs"], ["errata", "short_ilp_solvers"]
 ON_FILES = ["solvers_pcmax", "solvers_many", "solvers_fanjul", "solvers_hard"]
 
 
