@@ -93,7 +93,7 @@ def certify(
 def warm_up() -> None:
     """Compile and load all kernels now, so that no later solve on machine integers waits for one.
 
-    With an empty cache that takes a minute or two, and with a full one a few seconds.
+    With an empty cache that takes a few minutes, and with a full one a few seconds.
     """
     from shortsched.rehearsal import REHEARSALS
 

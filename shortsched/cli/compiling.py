@@ -28,7 +28,7 @@ def compile_kernels() -> int:
     from shortsched.frame.compiled import is_all_cached
     from shortsched.rehearsal import REHEARSALS
 
-    print("Compiling the kernels. With an empty cache this takes a minute or two.", flush=True)
+    print("Compiling the kernels. With an empty cache this takes a few minutes.", flush=True)
     for number, (name, rehearse) in enumerate(REHEARSALS.items(), 1):
         began = time.perf_counter()
         rehearse()
