@@ -7,14 +7,14 @@ import numpy as np
 
 from shortsched.errors import InputError, UnsupportedError
 from shortsched.exact import shown, to_fraction
-from shortsched.frame.parts import entry_bytes
-from shortsched.frame.problem import Problem
+from shortsched.frame.chunks import entry_bytes
+from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search
 from shortsched.frame.widths import Integers, integers
 from shortsched.placement import Placement
 
 # The features that only change a job's time on a machine.
-UNRELATED = ("unrelated machines", "eligibility")
+UNRELATED = (Feature.UNRELATED, Feature.ELIGIBILITY)
 
 
 def to_epsilon(value: Any) -> Fraction:
@@ -55,5 +55,5 @@ def start_unrelated(search: Search) -> Integers | None:
 
 def require_identical(problem: Problem, name: str) -> None:
     require_makespan(problem)
-    if len(set(problem.paces)) > 1:
+    if not problem.has_equal_speeds:
         raise UnsupportedError(f"{name}'s guarantee needs identical machines; lst and fptas take speeds")

@@ -179,7 +179,7 @@ def build_model(
 
     sizes = problem.size_table[types, machines].astype(np.int64)
     if problem.due is not None:
-        rooms = [min(room, _largest_total(problem)) for room in problem.rooms(0)]
+        rooms = [min(room, _largest_total(problem)) for room in problem.load_limits(0)]
         builder.rows(rooms, (machines, placed, sizes))
     else:
         _add_makespan_rows(builder, problem, lowest, types, machines, placed, sizes)

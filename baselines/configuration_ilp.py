@@ -3,8 +3,8 @@
 import numpy as np
 
 from shortsched.errors import LimitError
+from shortsched.frame.chunks import time_checked
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import watched
 from shortsched.frame.widths import Integers
 from shortsched.ilp.program import Program, unlimited
 from shortsched.ilp.relaxation import Vertex, relax
@@ -37,10 +37,10 @@ def _configurations(sizes: list[int], counts: list[int], room: int, limits: Limi
         limits.reserve(_BYTES_PER_ENTRY * len(sizes) * longer)
         found = [
             ((*taken, copies), left - copies * size)
-            for taken, left in watched(found, limits)
+            for taken, left in time_checked(found, limits)
             for copies in range(min(count, left // size) + 1)
         ]
-    return unlimited([taken for taken, _ in watched(found[1:], limits)]).T
+    return unlimited([taken for taken, _ in time_checked(found[1:], limits)]).T
 
 
 def _within_bins(columns: Integers, counts: Integers, bins: int, limits: Limits) -> Integers | None:

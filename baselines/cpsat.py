@@ -10,8 +10,8 @@ import numpy as np
 
 from baselines.assignment_model import Answer, Model, OutsideSolver, run_outside
 from shortsched.errors import UnsupportedError
+from shortsched.frame.chunks import time_checked
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import watched
 from shortsched.frame.widths import largest
 from shortsched.instance import Instance
 from shortsched.result import Result
@@ -43,11 +43,11 @@ def cpsat(
 
 def _solve(cp_model: Any, model: Model, limits: Limits) -> Answer:
     program, matrix = cp_model.CpModel(), model.matrix
-    variables = [program.new_int_var(0, top, "") for top in watched(model.tops.tolist(), limits)]
+    variables = [program.new_int_var(0, top, "") for top in time_checked(model.tops.tolist(), limits)]
     rows = zip(pairwise(matrix.indptr.tolist()), model.limits.tolist(), model.equal.tolist(), strict=True)
     for (first, last), limit, equal in rows:
         limits.check_time()
-        terms = [variables[column] for column in watched(matrix.indices[first:last].tolist(), limits)]
+        terms = [variables[column] for column in time_checked(matrix.indices[first:last].tolist(), limits)]
         total = cp_model.LinearExpr.weighted_sum(terms, matrix.data[first:last].tolist())
         program.add_linear_constraint(total, limit if equal else cp_model.INT_MIN, limit)
     program.minimize(variables[0])

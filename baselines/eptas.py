@@ -8,8 +8,8 @@ import numpy as np
 
 from baselines.approximation import require_identical, to_epsilon
 from baselines.configuration_ilp import pack_by_configurations
+from shortsched.frame.chunks import time_checked
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import watched
 from shortsched.frame.problem import Problem
 from shortsched.frame.search import Search, run
 from shortsched.instance import Instance
@@ -78,7 +78,7 @@ def _schedule_near(problem: Problem, guess: int, epsilon: Fraction, limits: Limi
     )
     if packed is None:
         return None
-    for configuration in watched(packed, limits):
+    for configuration in time_checked(packed, limits):
         machines.append(
             [
                 members.pop()

@@ -8,20 +8,20 @@ import numpy as np
 
 from baselines.job_by_job import run_tables
 from shortsched.frame.limits import Limits
-from shortsched.frame.problem import Problem
+from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.widths import Integers, integers, largest
 from shortsched.instance import Instance
 from shortsched.placement import Indices, Placement
 from shortsched.result import Result
-from shortsched.tables.effort import Effort
-from shortsched.tables.layout import lay_out
-from shortsched.tables.passage import Passage, last_table
-from shortsched.tables.plan import plan
-from shortsched.tables.row_program import build_program
-from shortsched.tables.steps import Steps, adding, list_jobs
-from shortsched.tables.sumset import split
-from shortsched.tables.table import Space, Table, Window, intersection
-from shortsched.tables.transform import by_fft, fft_bytes, transform_shape
+from shortsched.tables.kernels.steps import Steps, adding, list_jobs
+from shortsched.tables.model.layout import lay_out
+from shortsched.tables.model.row_program import build_program
+from shortsched.tables.run.dp_run import Passage, last_table
+from shortsched.tables.run.plan import plan
+from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.sumset import split
+from shortsched.tables.run.table import Space, Table, Window, intersection
+from shortsched.tables.run.transform import by_fft, fft_bytes, transform_shape
 
 # Polynomials of up to this many jobs are multiplied out by shifts, which is faster than transforms.
 _LEAF_JOBS = 256
@@ -51,7 +51,7 @@ def fft(
     Fraction(8, 1)
     """
     limits = Limits(time_limit, memory_limit, threads)
-    return run_tables("fft", _product_tree, instance, limits, takes={"unrelated machines", "eligibility"})
+    return run_tables("fft", _product_tree, instance, limits, takes={Feature.UNRELATED, Feature.ELIGIBILITY})
 
 
 def _product_tree(problem: Problem, effort: Effort, lowest: int, highest: int) -> Placement | None:

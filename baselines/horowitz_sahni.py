@@ -2,6 +2,7 @@
 
 from baselines.job_by_job import job_by_job, run_tables
 from shortsched.frame.limits import Limits
+from shortsched.frame.problem import Feature
 from shortsched.instance import Instance
 from shortsched.result import Result
 
@@ -23,5 +24,5 @@ def horowitz_sahni(
     """
     limits = Limits(time_limit, memory_limit, threads)
     return run_tables(
-        "horowitz_sahni", job_by_job, instance, limits, takes={"unrelated machines", "eligibility"}
+        "horowitz_sahni", job_by_job, instance, limits, takes={Feature.UNRELATED, Feature.ELIGIBILITY}
     )

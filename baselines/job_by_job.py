@@ -9,18 +9,18 @@ from functools import partial
 
 from shortsched.frame.bisection import bisect_values, one_job
 from shortsched.frame.limits import Limits
-from shortsched.frame.problem import Problem
+from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search, run
 from shortsched.instance import Instance
 from shortsched.placement import Placement
 from shortsched.result import Result
 from shortsched.start import starting_bounds
-from shortsched.tables.effort import Effort
-from shortsched.tables.layout import Layout, lay_out
-from shortsched.tables.passage import Passage
-from shortsched.tables.plan import Plan, plan
-from shortsched.tables.row_program import build_program
-from shortsched.tables.steps import adding, list_jobs
+from shortsched.tables.kernels.steps import adding, list_jobs
+from shortsched.tables.model.layout import Layout, lay_out
+from shortsched.tables.model.row_program import build_program
+from shortsched.tables.run.dp_run import Passage
+from shortsched.tables.run.plan import Plan, plan
+from shortsched.tables.run.runner import Effort
 
 RangeSolver = Callable[[Problem, Effort, int, int], Placement | None]
 
@@ -30,7 +30,7 @@ def run_tables(
     solve_range: RangeSolver,
     instance: Instance,
     limits: Limits,
-    takes: Collection[str],
+    takes: Collection[Feature],
     *,
     one_pass: bool = True,
 ) -> Result:

@@ -2,9 +2,10 @@
 
 from baselines.job_by_job import run_tables
 from shortsched.frame.limits import Limits
+from shortsched.frame.problem import Feature
 from shortsched.instance import Instance
 from shortsched.result import Result
-from shortsched.tables.latest_first import latest_first
+from shortsched.tables.model.latest_first import latest_first
 
 
 def lawler(
@@ -22,4 +23,4 @@ def lawler(
     Fraction(4, 1)
     """
     limits = Limits(time_limit, memory_limit, threads)
-    return run_tables("lawler", latest_first, instance, limits, takes={"release dates"}, one_pass=False)
+    return run_tables("lawler", latest_first, instance, limits, takes={Feature.RELEASE_DATES}, one_pass=False)

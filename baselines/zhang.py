@@ -2,6 +2,7 @@
 
 from baselines.job_by_job import job_by_job, run_tables
 from shortsched.frame.limits import Limits
+from shortsched.frame.problem import Feature
 from shortsched.instance import Instance
 from shortsched.result import Result
 
@@ -21,4 +22,4 @@ def zhang(
     Fraction(5, 1)
     """
     limits = Limits(time_limit, memory_limit, threads)
-    return run_tables("zhang", job_by_job, instance, limits, takes={"rejection", "eligibility"})
+    return run_tables("zhang", job_by_job, instance, limits, takes={Feature.REJECTION, Feature.ELIGIBILITY})

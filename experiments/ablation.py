@@ -118,10 +118,10 @@ def ablate(limit: float, groups: tuple[Group, ...] = GROUPS) -> Table:
             lost[stage][mix] += seconds == limit
     title = f"{len(ratios[0])} of {len(cases)} cases are proved within {limit / 2} s"
     table = Table("Without", f"Not proved in {limit} s", "Mostly", "Time", "Worst", title=title)
-    for function, slower, missed in zip(STAGES, ratios, lost, strict=True):
+    for removed, slower, missed in zip(STAGES, ratios, lost, strict=True):
         mostly = "".join(mix for mix, count in missed.most_common(1) if count)
         mean, worst = geometric_mean(slower or [1]), max(slower, default=1)
-        table.add_row(function.__name__, str(missed.total()), mostly, f"{mean:.2f}x", f"{worst:.0f}x")
+        table.add_row(removed.name, str(missed.total()), mostly, f"{mean:.2f}x", f"{worst:.0f}x")
     return table
 
 

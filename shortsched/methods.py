@@ -81,7 +81,7 @@ def certify(
     if result.placement is None:
         return None
     with untimed():
-        from shortsched.auto.certifying import find_certificate
+        from shortsched.auto.configuration.certifying import find_certificate
 
     try:
         objective = objective_of(instance, to_placement(instance, result.placement), limits.check_time)

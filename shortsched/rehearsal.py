@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from shortsched import ilp
-from shortsched.auto.improve.spread import use_idle_machines
-from shortsched.auto.rounds import Stage
+from shortsched.auto.engine.stage import Stage
+from shortsched.auto.improve.idle_machines import use_idle_machines
 from shortsched.auto.stages import STAGES
 from shortsched.frame.limits import Limits
 from shortsched.frame.reduction import reduce
@@ -21,8 +21,8 @@ from shortsched.result import Work
 from shortsched.start import starting_bounds
 from shortsched.start.feasible import completed
 from shortsched.start.least_loaded import longest_to_least_loaded
-from shortsched.tables.effort import Effort
-from shortsched.tables.sumset import split
+from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.sumset import split
 
 # Above the least effort of every stage, on instances as small as these.
 _EFFORT = 2**21
@@ -58,7 +58,7 @@ def _stages() -> None:
 def _alone(stage: Stage, search: Search) -> None:
     starting_bounds(search)
     if not search.finished:
-        stage(search, _EFFORT)
+        stage(search, _EFFORT, STAGES)
 
 
 class _InParts(Effort):

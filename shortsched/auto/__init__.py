@@ -3,11 +3,11 @@
 docs/auto.md describes the stages, and what each is worth.
 """
 
-from shortsched.auto.improve.spread import use_idle_machines
-from shortsched.auto.rounds import efforts, run_round
+from shortsched.auto.engine.rounds import efforts, run_round
+from shortsched.auto.engine.threads import FIRST_SHARED_EFFORT, run_round_on_two
+from shortsched.auto.improve.idle_machines import use_idle_machines
 from shortsched.auto.searches.branching import can_branch
-from shortsched.auto.stages import ASIDE, STAGES
-from shortsched.auto.threads import FIRST_SHARED_EFFORT, run_round_on_two
+from shortsched.auto.stages import STAGES
 from shortsched.frame.limits import OutOfTime
 from shortsched.frame.search import Search
 from shortsched.start import starting_bounds
@@ -28,7 +28,7 @@ def auto(search: Search) -> None:
             if effort > _HOPELESS_EFFORT and not can_branch(search.problem, search.limits):
                 raise OutOfTime
             if search.limits.threads > 1 and effort >= FIRST_SHARED_EFFORT:
-                run_round_on_two(search, STAGES, ASIDE, effort)
+                run_round_on_two(search, STAGES, effort)
             else:
                 run_round(search, STAGES, effort)
     finally:

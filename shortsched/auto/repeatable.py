@@ -3,9 +3,9 @@
 from fractions import Fraction
 from itertools import takewhile
 
-from shortsched.auto.improve.spread import use_idle_machines
-from shortsched.auto.rounds import efforts, run_round
-from shortsched.auto.stages import REPEATABLE
+from shortsched.auto.engine.rounds import efforts, run_round
+from shortsched.auto.improve.idle_machines import use_idle_machines
+from shortsched.auto.stages import STAGES
 from shortsched.frame.limits import Limits
 from shortsched.frame.search import Progress, Search, run
 from shortsched.instance import Instance
@@ -36,9 +36,10 @@ def solve_repeatably(
 
 def _counted_rounds(search: Search) -> None:
     starting_bounds(search)
+    stages = [stage for stage in STAGES if stage.is_repeatable]
     for effort in takewhile(_LAST_EFFORT.__ge__, efforts(search.problem)):
         if not search.finished:
-            run_round(search, REPEATABLE, effort)
+            run_round(search, stages, effort)
     use_idle_machines(search)
     # Once the time is up, the start hurries, and gives another schedule.
     search.limits.check_time()

@@ -1,58 +1,39 @@
-"""The stages in order. Each tightens the bound or improves the schedule, in about `effort` counted steps."""
+"""The stages of `auto` in the order of a round. The decorator on each says when it runs."""
 
-from shortsched.auto.bounds.bottlenecks import solve_bottlenecks
-from shortsched.auto.bounds.configurations import price_configurations
-from shortsched.auto.bounds.counting import count_jobs, count_residues
-from shortsched.auto.bounds.dated_rejection import reject_by_date
-from shortsched.auto.bounds.late_work import count_late_work
-from shortsched.auto.bounds.rejection import choose_rejections
-from shortsched.auto.improve.annealing import anneal
-from shortsched.auto.improve.rebalancing import level_loads, wander
-from shortsched.auto.part import on_parts
-from shortsched.auto.rounds import Stage
-from shortsched.auto.searches.branching import branch_on_jobs
-from shortsched.auto.searches.completion import complete_machines
-from shortsched.auto.searches.cover import cover_jobs
-from shortsched.auto.searches.halving import halve
-from shortsched.auto.searches.pricing import branch_on_values
-from shortsched.auto.searches.rejection import try_rejections
-from shortsched.auto.searches.thin import search_lattice
-from shortsched.auto.searches.two_machines import split_between_two
+from shortsched.auto.bounds.bottlenecks import bottleneck_bound
+from shortsched.auto.bounds.counting import divisor_bound, pigeonhole_bound
+from shortsched.auto.bounds.dated_rejection import dated_rejection_knapsack
+from shortsched.auto.bounds.rejection import rejection_knapsack
+from shortsched.auto.bounds.remaining_work import remaining_work_bound
+from shortsched.auto.configuration.column_generation import column_generation
+from shortsched.auto.configuration.lagrangian import lagrangian_branch_and_bound
+from shortsched.auto.improve.annealing import simulated_annealing
+from shortsched.auto.improve.local_search import local_search, pairwise_exchange
+from shortsched.auto.searches.branching import branch_and_bound
+from shortsched.auto.searches.completion import bin_completion
+from shortsched.auto.searches.cover import exact_cover
+from shortsched.auto.searches.dynamic_programming import dynamic_programming
+from shortsched.auto.searches.lattice import lattice_search
+from shortsched.auto.searches.rejection import rejection_enumeration
+from shortsched.auto.searches.two_machines import two_machine_knapsack
 
-# Some stages run this same list on a part of the problem, so it exists before it is filled.
-STAGES: list[Stage] = []
-STAGES += [
-    split_between_two,
-    on_parts(choose_rejections, STAGES),
-    on_parts(reject_by_date, STAGES),
-    level_loads,
-    count_jobs,
-    count_residues,
-    count_late_work,
-    cover_jobs,
-    complete_machines,
-    wander,
-    on_parts(solve_bottlenecks, STAGES),
-    try_rejections,
-    anneal,
-    branch_on_jobs,
-    price_configurations,
-    branch_on_values,
-    search_lattice,
-    halve,
-]
-# With a second thread, these improve the schedule there while the others work on the bound.
-ASIDE: list[Stage] = [wander, anneal]
-# For a plan that is the same on every processor: none of these calls an LP library, or adds floats in bulk.
-REPEATABLE: list[Stage] = []
-REPEATABLE += [
-    split_between_two,
-    on_parts(choose_rejections, REPEATABLE),
-    level_loads,
-    count_jobs,
-    count_residues,
-    complete_machines,
-    wander,
-    anneal,
-    branch_on_jobs,
+STAGES = [
+    two_machine_knapsack,
+    rejection_knapsack,
+    dated_rejection_knapsack,
+    pairwise_exchange,
+    pigeonhole_bound,
+    divisor_bound,
+    remaining_work_bound,
+    exact_cover,
+    bin_completion,
+    local_search,
+    bottleneck_bound,
+    rejection_enumeration,
+    simulated_annealing,
+    branch_and_bound,
+    column_generation,
+    lagrangian_branch_and_bound,
+    lattice_search,
+    dynamic_programming,
 ]

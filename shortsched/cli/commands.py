@@ -78,7 +78,7 @@ def _add_certificate(
     result: Result, jobs: Jobs, extras: dict[str, object], arguments: argparse.Namespace
 ) -> None:
     """The schedule is already verified and saved, so nothing that happens here can lose it."""
-    from shortsched.auto.certifying import find_certificate
+    from shortsched.auto.configuration.certifying import find_certificate
 
     limits, objective = Limits(arguments.time_limit, arguments.memory_limit), result.objective
     try:

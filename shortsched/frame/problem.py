@@ -4,7 +4,9 @@ Time is counted in ticks, chosen so that every job starts and ends on one. A sch
 integer as well: its makespan in ticks, or under weighted_tardy its rejected weight.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum
 from fractions import Fraction
 from functools import cached_property
 
@@ -12,11 +14,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shortsched.errors import ScheduleError
-from shortsched.frame.widths import Integers, integers
+from shortsched.frame.widths import Integers, fits_word, integers, largest, width_for
 from shortsched.placement import Indices, Placement, sum_by
 
 # Past this many pairs of date and pace, rounding a bound up costs more than it gains.
 _MAX_ROUNDING_PAIRS = 4096
+_ALL = slice(None)
+
+
+class Feature(Enum):
+    """A way in which a problem differs from plain machines with speeds. The value is its name in messages."""
+
+    UNRELATED = "unrelated machines"
+    ELIGIBILITY = "eligibility"
+    CAPACITIES = "capacities"
+    RELEASE_DATES = "release dates"  # The objective lmax is reduced to this.
+    REJECTION = "rejection"  # The objective weighted_tardy is reduced to this.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -87,14 +100,14 @@ class Problem:
         return list(dates[np.append(True, dates[1:] != dates[:-1])].tolist())
 
     @cached_property
-    def features(self) -> frozenset[str]:
-        """What sets this problem apart from plain machines with speeds, in words fit for a message."""
+    def features(self) -> frozenset[Feature]:
+        """The features that this problem has. Plain machines with speeds have none."""
         present = {
-            "unrelated machines": self.unrelated,
-            "eligibility": self.allowed is not None,
-            "capacities": self.capacities is not None,
-            "release dates": self.releases is not None,
-            "rejection": self.weights is not None,
+            Feature.UNRELATED: self.unrelated,
+            Feature.ELIGIBILITY: self.allowed is not None,
+            Feature.CAPACITIES: self.capacities is not None,
+            Feature.RELEASE_DATES: self.releases is not None,
+            Feature.REJECTION: self.weights is not None,
         }
         return frozenset(feature for feature, is_there in present.items() if is_there)
 
@@ -105,6 +118,12 @@ class Problem:
             return self.budget
         return self.dates[-1] + self.n * int(self.sizes.max(initial=0)) * max(self.paces)
 
+    @cached_property
+    def totals_fit_words(self) -> bool:
+        """Whether every load and every total weight fits a machine word."""
+        heaviest = 0 if self.weights is None else largest(self.weights)
+        return fits_word(self.n * max(largest(self.sizes), heaviest))
+
     def makespan_at(self, value: int) -> int:
         """The tick by which all jobs of a schedule of this value end."""
         return value if self.due is None else self.due
@@ -113,10 +132,35 @@ class Problem:
         """The most weight that a schedule of this value leaves out."""
         return self.budget if self.due is None else value
 
-    def rooms(self, value: int, date: int = 0) -> list[int]:
-        """The most load released at `date` or later that each machine holds in a schedule of this value."""
+    def load_limit(self, value: int, machine: int, date: int = 0) -> int:
+        """The most load, released at `date` or later, that a machine holds in a schedule of this value.
+
+        It is negative if the schedule ends before that date. This and the next two methods are the only
+        places that work out a load limit from a value.
+        """
+        return (self.makespan_at(value) - date) // self.paces[machine]
+
+    def load_limits(self, value: int, date: int = 0) -> list[int]:
+        """`load_limit` for each machine."""
         span = self.makespan_at(value) - date
         return [span // pace for pace in self.paces]
+
+    def load_limit_table(
+        self, value: int, dates: Sequence[int] | Integers, machines: slice | list[int] | Indices = _ALL
+    ) -> Integers:
+        """`load_limit` as a table of machines by dates."""
+        makespan, paces = self.makespan_at(value), self._pace_array[machines]
+        spans: Integers = makespan - np.asarray(dates, width_for(max(abs(makespan), self.dates[-1])))
+        table: Integers = spans // paces[:, None]
+        return table
+
+    @cached_property
+    def _pace_array(self) -> Integers:
+        return integers(self.paces)
+
+    @cached_property
+    def has_equal_speeds(self) -> bool:
+        return min(self.paces) == max(self.paces)
 
     def round_up(self, value: int) -> int:
         """A bound, raised past values that no schedule can have."""

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from shortsched.errors import UnsupportedError
 from shortsched.exact import Numbers
+from shortsched.frame.chunks import time_checked
 from shortsched.frame.grouping import group_rows
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import watched
 from shortsched.frame.problem import Problem, binding_capacities
 from shortsched.frame.widths import Integers, integers, width_for
 from shortsched.instance import Instance
@@ -141,7 +141,7 @@ def _tick(
     ratios = [speed.as_integer_ratio() for speed in speeds]
     distinct = set(ratios)
     works, times = 1, math.gcd(*(time for _, time in distinct))
-    for work, _ in watched(distinct, limits):
+    for work, _ in time_checked(distinct, limits):
         works = math.lcm(works, work)
         if works.bit_length() * len(distinct) > 8 * _MAX_PACE_BYTES:
             raise UnsupportedError(
@@ -153,5 +153,5 @@ def _tick(
     if date_unit is not None:
         finer = (date_unit / tick).denominator
         tick, works = tick / finer, works * finer
-    paces = {(work, time): works // work * (time // times) for work, time in watched(distinct, limits)}
+    paces = {(work, time): works // work * (time // times) for work, time in time_checked(distinct, limits)}
     return tick, tuple(paces[ratio] for ratio in ratios)

@@ -13,7 +13,7 @@ from shortsched.frame.grouping import deal_to_jobs
 from shortsched.frame.interpreter import interpreter
 from shortsched.frame.interrupts import on_interrupt
 from shortsched.frame.limits import Limits, OutOfTime
-from shortsched.frame.problem import Problem
+from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.reduction import reduce
 from shortsched.instance import Instance
 from shortsched.placement import Placement
@@ -36,8 +36,9 @@ class Search:
         self.lower = 0
         self.proof = "no job ends before time 0" if problem.due is None else "no weight is negative"
         self.refuted = ""
-        # What a stage carries from one round to the next, under a name of its own.
-        self.kept: dict[str, Any] = {}
+        # What a stage carries from one round to the next, under the function or class that made it.
+        self.kept: dict[object, Any] = {}
+        self.has_leading_stage = False
         self.best: Placement | None = None
         # The value of `best`. Without one it is past the horizon, and a bound that reaches it proves
         # that there is no schedule.
@@ -92,7 +93,7 @@ def run(
     *,
     gap: float | Fraction | None = None,
     progress: Progress | None = None,
-    takes: Collection[str] | None = None,
+    takes: Collection[Feature] | None = None,
     may_interpret: bool = False,
 ) -> Result:
     """Run `algorithm` until it returns, its time is up or the user presses Ctrl-C.
@@ -113,7 +114,8 @@ def run(
             instance=instance, placement=None, objective=None, lower_bound=bound, method=method, stopped=True
         )
     if takes is not None and (extra := problem.features.difference(takes)):
-        raise UnsupportedError(f"{method} does not take {' or '.join(sorted(extra))}; short_ilp and auto do")
+        names = " or ".join(sorted(feature.value for feature in extra))
+        raise UnsupportedError(f"{method} does not take {names}; short_ilp and auto do")
 
     search = Search(problem, limits, wanted_gap, progress)
     invitation = interpreter.invited() if may_interpret else nullcontext()

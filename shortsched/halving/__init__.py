@@ -9,12 +9,12 @@ from functools import partial
 
 from shortsched.errors import LimitError
 from shortsched.frame.bisection import bisect_values, one_job
-from shortsched.frame.problem import Problem
+from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search
 from shortsched.halving.engine import Pass, plan_pass, solve_range
 from shortsched.start import starting_bounds
-from shortsched.tables.effort import Effort
-from shortsched.tables.latest_first import LatestFirst, latest_first, plan_latest_first
+from shortsched.tables.model.latest_first import LatestFirst, latest_first, plan_latest_first
+from shortsched.tables.run.runner import Effort
 
 __all__ = ["bundles_work", "close_gap", "close_gap_by_bundles", "halving_work", "short_ilp"]
 
@@ -65,7 +65,7 @@ def _effort(search: Search, most_work: float) -> Effort:
 
 
 def _has_only_dates(problem: Problem) -> bool:
-    return problem.features == {"release dates"}
+    return problem.features == {Feature.RELEASE_DATES}
 
 
 def _scaled_work(search: Search, *, bundles: bool = True) -> float:

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 
 from shortsched.frame.limits import Limits
-from shortsched.frame.problem import Problem
+from shortsched.frame.problem import Feature, Problem
 from shortsched.halving.levels import Levels, plan_levels
 from shortsched.halving.slack import with_slack
 from shortsched.placement import Placement
-from shortsched.tables.effort import Effort
-from shortsched.tables.layout import Layout, lay_out
-from shortsched.tables.passage import Passage
-from shortsched.tables.plan import Plan, plan
-from shortsched.tables.row_program import build_program
+from shortsched.tables.model.layout import Layout, lay_out
+from shortsched.tables.model.row_program import build_program
+from shortsched.tables.run.dp_run import Passage
+from shortsched.tables.run.plan import Plan, plan
+from shortsched.tables.run.runner import Effort
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ def plan_pass(
     if (program := build_program(problem, lowest, highest, limits)) is None:
         return None
     # With dates alone, a square must be one of bits for an FFT to bound it, even if a date has a lone row.
-    has_dates_alone = problem.features == {"release dates"} and len(problem.dates) > 1
+    has_dates_alone = problem.features == {Feature.RELEASE_DATES} and len(problem.dates) > 1
     layout = lay_out(program, with_costs=bundles or not has_dates_alone)
     system = with_slack(layout, lowest, highest)
     levels = plan_levels(system, layout.space.sum_of_axis, limits, bundles=bundles)

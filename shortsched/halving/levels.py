@@ -17,8 +17,8 @@ from shortsched.frame.limits import Limits
 from shortsched.frame.widths import largest
 from shortsched.halving.slack import System
 from shortsched.placement import Indices
-from shortsched.tables.bundles import in_bundles, singles_of
-from shortsched.tables.steps import ADD, DOUBLE, SQUARE, STRETCH, Moves, Steps, spans_of
+from shortsched.tables.kernels.steps import ADD, DOUBLE, SQUARE, STRETCH, Moves, Steps, spans_of
+from shortsched.tables.model.bundles import in_bundles, singles_of
 
 
 class _Types(NamedTuple):

@@ -7,10 +7,10 @@ import numpy as np
 from shortsched.frame.problem import date_classes
 from shortsched.frame.widths import Integers
 from shortsched.placement import Indices
-from shortsched.tables.layout import Layout
-from shortsched.tables.row_program import Row
-from shortsched.tables.steps import Moves
-from shortsched.tables.table import Window
+from shortsched.tables.kernels.steps import Moves
+from shortsched.tables.model.layout import Layout
+from shortsched.tables.model.row_program import Row
+from shortsched.tables.run.table import Window
 
 
 @dataclass(frozen=True, eq=False)

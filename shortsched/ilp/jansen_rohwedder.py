@@ -15,8 +15,8 @@ from itertools import zip_longest
 
 import numpy as np
 
+from shortsched.frame.chunks import entry_bytes, time_checked
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import entry_bytes, watched
 from shortsched.frame.widths import Integers, integers, largest
 from shortsched.ilp.min_plus import least_cost_square
 from shortsched.ilp.program import Plan, extremes, unlimited
@@ -55,7 +55,7 @@ class _Halving:
         """From b down to single columns, if two halves differ by at most `spread`."""
         low = high = self.b
         windows = [Window(low, high)]
-        for height in watched(reversed(range(self.depth)), self.limits):
+        for height in time_checked(reversed(range(self.depth)), self.limits):
             least, most = self.least << height, self.most << height
             # In a row of one sign, a half cannot go beyond the whole.
             floor = np.where((self.most == 0) & ~self.at_most, np.maximum(low, least), least)
@@ -76,7 +76,7 @@ class _Halving:
     def _cheapest(self, spread: Integers, budget: int) -> Integers | None:
         """The cheapest solution whose halves stay within `spread`, if its excess is within the budget."""
         windows = self.windows(spread)
-        if min(window.cells for window in watched(windows, self.limits)) == 0:
+        if min(window.cells for window in time_checked(windows, self.limits)) == 0:
             return None
         tables = [self._single_columns(windows.pop())]
         for window in reversed(windows):
@@ -97,7 +97,7 @@ class _Halving:
         """The deepest table. Its `halves` hold the column of each point, or -1 for the zero column."""
         costs, found = self.vertex.program.c, {}
         options = [(0, -1, 0 * self.b), *zip(costs[self.columns], self.columns, self.A.T, strict=True)]
-        for cost, j, column in watched(
+        for cost, j, column in time_checked(
             sorted(options, key=lambda option: option[:2], reverse=True), self.limits
         ):
             point = np.where(self.at_most, np.maximum(column, window.low), column)
@@ -144,11 +144,11 @@ class _Halving:
 def plan(vertex: Vertex, limits: Limits) -> Plan:
     halving = _Halving(vertex, limits)
     windows = halving.windows(len(halving.b) * halving.span)
-    sizes = [window.cells for window in watched(windows, limits)]
+    sizes = [window.cells for window in time_checked(windows, limits)]
     point_bytes, overhead = 8 * len(halving.b), _STEPS_PER_LEVEL * len(sizes)
     if not halving.has_costs:
-        padded = [cells * 2 ** len(halving.b) for cells in watched(sizes, limits)]
-        steps = overhead + sum(cells * cells.bit_length() for cells in watched(padded, limits))
+        padded = [cells * 2 ** len(halving.b) for cells in time_checked(sizes, limits)]
+        steps = overhead + sum(cells * cells.bit_length() for cells in time_checked(padded, limits))
         return Plan(steps, 32 * max(padded) + point_bytes * sum(sizes), halving.solve)
     cost_bytes = entry_bytes(largest(vertex.program.c) << halving.depth)
     # A table has at most an entry for each multiset of columns.

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from shortsched.frame.chunks import chunk_length, chunks, entry_bytes, filled, time_checked
 from shortsched.frame.compiled import inner, kernel
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import entry_bytes, filled, part_length, parts, watched
 from shortsched.frame.widths import Integers, excess_bits, index_width, integers
 from shortsched.ilp.squares import Table, Window, shift_between
 from shortsched.placement import Indices
@@ -48,7 +48,7 @@ def least_cost_square(
     In the rows of `at_most`, a point stands for all greater ones too, and those it beats are left out.
     """
     count, rows = below.points.shape
-    ends = [(below.costs[part].min(), below.costs[part].max()) for part in parts(count, 64, limits)]
+    ends = [(below.costs[part].min(), below.costs[part].max()) for part in chunks(count, 64, limits)]
     least, most = int(min(low for low, _ in ends)), int(max(high for _, high in ends))
     largest_sum = 2 * max(most, -least)
     entries, empty = _entries(below, least, most, limits)
@@ -67,7 +67,7 @@ def least_cost_square(
         _add_pairs(entries, sums, first, min(first + batch, count))
 
     strides = window.strides()
-    kept = np.empty(min(window.cells, part_length(8 * rows + entry_bytes(largest_sum))), dtype=np.int64)
+    kept = np.empty(min(window.cells, chunk_length(8 * rows + entry_bytes(largest_sum))), dtype=np.int64)
     cell, sweep = 0, 1 + _CELLS // (1 + entries.digits.shape[1])
     while cell < window.cells:
         limits.check_time()
@@ -86,12 +86,12 @@ def _entries(below: Table, least: int, most: int, limits: Limits) -> tuple[_Entr
     size = -(-(most - least).bit_length() // _DIGIT_BITS) if dropped else 0
     lasts, tops = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64)
     digits = np.empty((count, size), dtype=np.int64)
-    for part in parts(count, 8 * (rows + size) + entry_bytes(most - least), limits):
+    for part in chunks(count, 8 * (rows + size) + entry_bytes(most - least), limits):
         above = integers(below.costs[part], max(most - least, -least)) - least
         lasts[part], tops[part] = below.points[part, -1], above >> dropped
         if size:
             text = b"".join(
-                cost.to_bytes(size * _DIGIT_BITS // 8) for cost in watched(above.tolist(), limits)
+                cost.to_bytes(size * _DIGIT_BITS // 8) for cost in time_checked(above.tolist(), limits)
             )
             digits[part] = np.frombuffer(text, dtype=">u4").reshape(-1, size)
     entries = _Entries(below.points, lasts, _skips(below.points, limits), tops, digits)
@@ -102,7 +102,7 @@ def _skips(points: Indices, limits: Limits) -> Indices:
     count, rows = points.shape
     skips = filled(count * rows, count, np.int64, limits).reshape(count, rows)
     for r in range(1, rows):
-        for part in parts(count - 1, 8 * rows, limits, backwards=True):
+        for part in chunks(count - 1, 8 * rows, limits, backwards=True):
             differs = (points[1:][part, :r] != points[part, :r]).any(axis=1)
             ends = np.append(np.flatnonzero(differs) + part.start + 1, skips[part.stop, r])
             skips[part, r] = ends[np.cumsum(differs) - differs]

@@ -11,8 +11,8 @@ from itertools import product
 
 import numpy as np
 
+from shortsched.frame.chunks import chunk_length, chunks, doubling_pieces, entry_bytes, filled, time_checked
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import doubling_pieces, entry_bytes, filled, part_length, parts, watched
 from shortsched.frame.widths import Integers, narrowest
 from shortsched.ilp.program import Plan, Program, extremes
 from shortsched.ilp.relaxation import Vertex
@@ -31,7 +31,9 @@ def plan(vertex: Vertex, limits: Limits) -> Plan:
 
     shape = tuple(high - low + 1)
     pieces = [
-        (j, copies) for j, total in enumerate(watched(highest, limits)) for copies in doubling_pieces(total)
+        (j, copies)
+        for j, total in enumerate(time_checked(highest, limits))
+        for copies in doubling_pieces(total)
     ]
     dearest = int(abs(program.c) @ highest)
     cells, cell_bytes = math.prod(shape), entry_bytes(_largest_cost(dearest))
@@ -64,7 +66,7 @@ def _fill(
     cell, x = program.b - low, np.zeros(len(program.c), dtype=object)
     if costs[tuple(cell)] > dearest:
         return None
-    for (j, copies), bits in watched(zip(reversed(pieces), reversed(taken), strict=True), limits):
+    for (j, copies), bits in time_checked(zip(reversed(pieces), reversed(taken), strict=True), limits):
         byte, bit = divmod(int(np.ravel_multi_index(tuple(cell), shape)), 8)
         if bits[byte] >> bit & 1:
             x[j] += copies
@@ -87,7 +89,7 @@ def _add_piece(costs: Integers, step: Integers, cost: int, cell_bytes: int, limi
             np.less(offered, after[slab], out=marks[slab])
             np.minimum(offered, after[slab], out=after[slab])
     packed = np.empty(-(-took.size // 8), dtype=np.uint8)
-    for part in parts(len(packed), 8, limits):
+    for part in chunks(len(packed), 8, limits):
         packed[part] = np.packbits(took.ravel()[8 * part.start : 8 * part.stop], bitorder="little")
     return packed
 
@@ -96,9 +98,9 @@ def _slabs(
     shape: tuple[int, ...], cell_bytes: int, backwards: bool, limits: Limits
 ) -> Iterator[tuple[int | slice, ...]]:
     """The cells of a box in lexicographic order, or against it, a part at a time."""
-    axis = next(r for r in range(len(shape)) if math.prod(shape[r + 1 :]) <= part_length(cell_bytes))
+    axis = next(r for r in range(len(shape)) if math.prod(shape[r + 1 :]) <= chunk_length(cell_bytes))
     for leading in product(*(range(size)[:: -1 if backwards else 1] for size in shape[:axis])):
-        for part in parts(
+        for part in chunks(
             shape[axis], cell_bytes * math.prod(shape[axis + 1 :]), limits, backwards=backwards
         ):
             yield *leading, part

@@ -13,8 +13,8 @@ from functools import partial
 from itertools import count, groupby
 from typing import NamedTuple
 
+from shortsched.frame.chunks import time_checked
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import watched
 from shortsched.frame.widths import Integers, largest
 from shortsched.ilp.program import Plan
 from shortsched.ilp.relaxation import Vertex
@@ -40,12 +40,12 @@ def _deepen(vertex: Vertex, limits: Limits) -> Integers | None:
     layers = ((layer, j) for j, room in enumerate(highest - lowest) for layer in range(room.bit_length()))
     bits = sorted(
         _Bit(layer, j, tuple(A[:, j] << layer), vertex.reduced[j] << layer)
-        for layer, j in watched(layers, limits)
+        for layer, j in time_checked(layers, limits)
     )
     # Among more columns than this, two subsets have the same sum, and trading one for the other leads
     # to an optimum that is nearer to the vertex or lexicographically less.
     delta = largest(A)
-    support = next(s for s in watched(count(1), limits) if 1 << s > (2 * s * delta + 1) ** len(A)) - 1
+    support = next(s for s in time_checked(count(1), limits) if 1 << s > (2 * s * delta + 1) ** len(A)) - 1
     target = tuple(vertex.program.b - A @ lowest)
     budget, total = 0, sum(bit.cost for bit in bits)
     while (chosen := _cheapest(bits, target, budget, support, limits)) is None:

@@ -7,8 +7,8 @@ from functools import reduce
 
 import numpy as np
 
+from shortsched.frame.chunks import time_checked
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import watched
 from shortsched.frame.widths import Integers
 from shortsched.ilp.program import Program, unlimited
 
@@ -40,7 +40,7 @@ class Presolved:
 def presolve(program: Program, limits: Limits) -> Presolved | None:
     """None if Ax = b has no solution even in integers of either sign."""
     equal: dict[tuple[int, ...], list[int]] = defaultdict(list)
-    for j, column in enumerate(watched(zip(*program.A.tolist(), strict=True), limits)):
+    for j, column in enumerate(time_checked(zip(*program.A.tolist(), strict=True), limits)):
         if program.upper[j] != 0:
             equal[column].append(j)
     gainful = [j for j in equal.pop((0,) * len(program.b), []) if program.c[j] < 0]
@@ -51,9 +51,9 @@ def presolve(program: Program, limits: Limits) -> Presolved | None:
     for columns in equal.values():
         limits.check_time()
         by_cost: dict[int, list[int]] = defaultdict(list)
-        for j in watched(columns, limits):
+        for j in time_checked(columns, limits):
             by_cost[program.c[j]].append(j)
-        for cost in watched(sorted(by_cost), limits):
+        for cost in time_checked(sorted(by_cost), limits):
             bounds = [bound for j in by_cost[cost] if (bound := program.upper[j]) is not None]
             members.append(by_cost[cost])
             upper.append(sum(bounds) if len(bounds) == len(by_cost[cost]) else None)
@@ -65,9 +65,9 @@ def presolve(program: Program, limits: Limits) -> Presolved | None:
     if rows is None:
         return None
     A = program.A[rows][:, kept]
-    divisors = unlimited([math.gcd(*row) for row in watched(A, limits)])
-    unit = reduce(math.gcd, watched(program.c[kept], limits), 0) or 1
-    costs = unlimited([cost // unit for cost in watched(program.c[kept], limits)])
+    divisors = unlimited([math.gcd(*row) for row in time_checked(A, limits)])
+    unit = reduce(math.gcd, time_checked(program.c[kept], limits), 0) or 1
+    costs = unlimited([cost // unit for cost in time_checked(program.c[kept], limits)])
     smaller = Program(A // divisors[:, None], program.b[rows] // divisors, costs, upper)
     return Presolved(program, smaller, members, fixed, has_ray=len(fixed) < len(gainful))
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from shortsched.errors import InputError
 from shortsched.exact import is_listing, shown, to_listing, to_whole
+from shortsched.frame.chunks import time_checked
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import watched
 from shortsched.frame.widths import Integers
 
 ADVICE = "try another method, or a general solver such as HiGHS"
@@ -53,14 +53,15 @@ def extremes(matrix: Integers) -> tuple[Integers, Integers]:
 def read_program(A: Any, b: Any, c: Any, upper: Any, limits: Limits) -> Program:
     """Check what the user gave."""
     rows = [
-        _whole_numbers(row, f"A[{r}]", limits) for r, row in enumerate(watched(to_listing(A, "A"), limits))
+        _whole_numbers(row, f"A[{r}]", limits)
+        for r, row in enumerate(time_checked(to_listing(A, "A"), limits))
     ]
     if not rows:
         raise InputError("A must have at least one row")
     width = len(rows[0])
     costs = [0] * width if c is None else _whole_numbers(c, "c", limits)
     given = to_listing(upper, "upper") if is_listing(upper) else [upper] * width
-    bounds = [_upper_bound(bound, f"upper[{j}]") for j, bound in enumerate(watched(given, limits))]
+    bounds = [_upper_bound(bound, f"upper[{j}]") for j, bound in enumerate(time_checked(given, limits))]
     lengths = {f"A[{r}]": len(row) for r, row in enumerate(rows)} | {"c": len(costs), "upper": len(bounds)}
     for field, length in lengths.items():
         if length != width:
@@ -73,7 +74,8 @@ def read_program(A: Any, b: Any, c: Any, upper: Any, limits: Limits) -> Program:
 
 def _whole_numbers(values: Any, field: str, limits: Limits) -> list[int]:
     return [
-        _whole(value, f"{field}[{j}]") for j, value in enumerate(watched(to_listing(values, field), limits))
+        _whole(value, f"{field}[{j}]")
+        for j, value in enumerate(time_checked(to_listing(values, field), limits))
     ]
 
 

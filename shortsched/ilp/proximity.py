@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from shortsched.frame.chunks import chunk_length, chunks, doubling_pieces, entry_bytes, time_checked
 from shortsched.frame.compiled import for_width, inner, kernel
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import doubling_pieces, entry_bytes, part_length, parts, watched
 from shortsched.frame.widths import Integers, integers, largest, narrowest
 from shortsched.ilp.program import ADVICE, Plan, unlimited
 from shortsched.ilp.relaxation import Vertex, pivoted
@@ -61,7 +61,7 @@ class _Moves:
         down, up = (bound - vertex.floor for bound in vertex.ranges)
         settled, tableau, self.scale = list(vertex.basis), vertex.tableau, vertex.scale
         slacks = np.flatnonzero(((program.A != 0).sum(axis=0) == 1) & (program.c == 0))
-        for j in watched(slacks.tolist(), limits):
+        for j in time_checked(slacks.tolist(), limits):
             length, r = min((up[k] - down[k], r) for r, k in enumerate(settled) if tableau[r, j])
             if length < up[j] - down[j]:
                 tableau, self.scale = pivoted(tableau, self.scale, r, j, limits)
@@ -118,7 +118,7 @@ def _cheapest(
 ) -> Integers | None:
     """A solution within the budget that is as cheap as any within `radius` moves."""
     pieces = [
-        (k, copies) for k, room in enumerate(watched(rooms, limits)) for copies in doubling_pieces(room)
+        (k, copies) for k, room in enumerate(time_checked(rooms, limits)) for copies in doubling_pieces(room)
     ]
     # Dear pieces first, while there are few states for them to double.
     pieces.sort(key=lambda piece: (-moves.costs[piece[0]] * piece[1], -piece[1]))
@@ -145,14 +145,14 @@ def _cheapest(
         stored += sources.nbytes
 
     endings = (
-        _best_ending(vertex, moves, layer, part) for part in parts(len(layer.states), state_bytes, limits)
+        _best_ending(vertex, moves, layer, part) for part in chunks(len(layer.states), state_bytes, limits)
     )
     best = min((ending for ending in endings if ending is not None), default=None)
     if best is None or best.cost > budget:
         return None
     x, state = vertex.floor.copy(), best.state
     x[moves.settled] += best.shifts
-    for (k, copies), sources in watched(zip(reversed(pieces), reversed(history), strict=True), limits):
+    for (k, copies), sources in time_checked(zip(reversed(pieces), reversed(history), strict=True), limits):
         state = sources[state]
         if state < 0:
             x[moves.variables[k]] += moves.signs[k] * copies
@@ -193,12 +193,12 @@ def _add_piece(
     (states, costs), count = layer, len(layer.states)
     cost_bytes = entry_bytes(2 * budget)
     affordable = np.empty(count, dtype=bool)
-    for part in parts(count, cost_bytes, limits):
+    for part in chunks(count, cost_bytes, limits):
         affordable[part] = costs[part] <= budget - cost
     after = _Layer(np.empty((2 * count, len(piece.step)), states.dtype), np.empty(2 * count, costs.dtype))
     sources = np.empty(2 * count, dtype=narrowest(count))
     rounds = min(
-        2 * count, part_length(2 * cost_bytes), _WIDE_STATES if states.dtype == object else 2 * count
+        2 * count, chunk_length(2 * cost_bytes), _WIDE_STATES if states.dtype == object else 2 * count
     )
     origins = np.empty((2, rounds), dtype=np.int64)
     next_left = next_took = size = 0

@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
+from shortsched.frame.chunks import chunks
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import parts
 from shortsched.frame.widths import Integers, largest
 from shortsched.ilp.program import Program, unlimited
 
@@ -101,7 +101,7 @@ def relax(program: Program, limits: Limits) -> Vertex | Literal["infeasible", "u
 def pivoted(table: Integers, scale: int, r: int, j: int, limits: Limits) -> tuple[Integers, int]:
     """A tableau and its scale after a pivot. By Bareiss's rule, the division leaves no remainder."""
     row, after = table[r] * (1 if table[r, j] > 0 else -1), np.empty_like(table)
-    for part in parts(len(row), _ENTRY_BYTES * len(table), limits):
+    for part in chunks(len(row), _ENTRY_BYTES * len(table), limits):
         after[:, part] = (table[:, part] * row[j] - np.outer(table[:, j], row[part])) // scale
     after[r] = row
     return after, row[j]

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from shortsched.frame.chunks import chunks, joined
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import joined, parts
 from shortsched.frame.widths import Integers
 from shortsched.placement import Indices
 from shortsched.result import Work
-from shortsched.tables.effort import Effort
-from shortsched.tables.transform import cyclic_lengths, packed_sums
+from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.transform import cyclic_lengths, packed_sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class Table:
         return all(
             np.array_equal(mine[part], theirs[part])
             for mine, theirs in pairs
-            for part in parts(len(mine), 64, limits)
+            for part in chunks(len(mine), 64, limits)
         )
 
 
@@ -99,12 +99,12 @@ def boolean_square(below: Table, window: Window, limits: Limits) -> Iterator[Tab
         return
 
     reached = np.zeros((*shape[:-1], -(-shape[-1] // 8) * 8), dtype=bool)
-    for part in parts(len(below.points), 8 * len(shape), limits):
+    for part in chunks(len(below.points), 8 * len(shape), limits):
         reached[tuple(below.points[part].T)] = True
     factor = np.packbits(reached, axis=-1, bitorder="little")
     packed = packed_sums([factor], cyclic_lengths(sums, wanted), wanted, Effort(limits, Work()))
     corner = [part.start + move for part, move in zip(wanted, shift, strict=True)]
-    for part in parts(packed.size, 64 * len(shape), limits):
+    for part in chunks(packed.size, 64 * len(shape), limits):
         cells = (
             np.unpackbits(packed.ravel()[part], bitorder="little").view(bool).nonzero()[0] + 8 * part.start
         )
@@ -121,7 +121,7 @@ def nearest_halves(table: Table, entries: list[int], below: Table, limits: Limit
         return
     sizes, strides = np.array(below.window.shape), below.window.strides()
     shift, count, point_bytes = shift_between(below.window, table.window), len(below.points), 8 * len(sizes)
-    cells = joined([below.points[part] @ strides for part in parts(count, point_bytes, limits)], limits)
+    cells = joined([below.points[part] @ strides for part in chunks(count, point_bytes, limits)], limits)
 
     def nearest(total: Indices, part: slice) -> Iterator[tuple[int, int, int]]:
         points = below.points[part]
@@ -138,5 +138,5 @@ def nearest_halves(table: Table, entries: list[int], below: Table, limits: Limit
     for total in table.points[entries] - shift:
         # The first of two halves has at most half of the leading coordinate.
         stop = int(cells.searchsorted((total[0] // 2 + 1) * strides[0]))
-        _, *halves = min(pair for part in parts(stop, point_bytes, limits) for pair in nearest(total, part))
+        _, *halves = min(pair for part in chunks(stop, point_bytes, limits) for pair in nearest(total, part))
         yield halves

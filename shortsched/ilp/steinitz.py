@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shortsched.frame.chunks import chunks, entry_bytes, filled
 from shortsched.frame.compiled import for_width, inner, kernel
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import entry_bytes, filled, parts
 from shortsched.frame.widths import Integers, index_width, integers, largest
 from shortsched.ilp.program import Plan, extremes
 from shortsched.ilp.relaxation import Vertex
@@ -54,7 +54,7 @@ class _Tube:
         lead = self.b[0]
         b = integers(self.b, abs(lead) * largest(self.b))
         corners = np.empty((shape[0], len(b)), dtype=np.int64)
-        for part in parts(len(corners), 8 * len(b), limits):
+        for part in chunks(len(corners), 8 * len(b), limits):
             along = corners[part, 0] = np.arange(part.start, part.stop) + low[0]
             on_segment = np.clip(along, min(lead, 0), max(lead, 0)).astype(b.dtype, copy=False)
             for r in range(1, len(b)):

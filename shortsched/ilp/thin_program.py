@@ -8,7 +8,7 @@ from shortsched.ilp.lenstra import check_variables, natural_solution
 from shortsched.ilp.polytope import Spend
 from shortsched.ilp.program import unlimited
 from shortsched.placement import Placement
-from shortsched.tables.row_program import build_program
+from shortsched.tables.model.row_program import build_program
 
 
 def schedule_within(problem: Problem, value: int, limits: Limits, spend: Spend) -> Placement | None:

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from shortsched.errors import InputError
+from shortsched.frame.chunks import time_checked
 from shortsched.frame.limits import Limits, OutOfTime
-from shortsched.frame.parts import watched
 from shortsched.ilp.program import Program, unlimited
 from shortsched.ilp.solver import Solution, solve_within
 from shortsched.paper.listing import Listing
@@ -60,7 +60,7 @@ def maximise(formulation: Formulation, method: str, limits: Limits) -> Solution:
     program = Program(
         np.hstack([formulation.A, unlimited(slack)]),
         formulation.b,
-        unlimited([*(-gain for gain in watched(formulation.c, limits)), *[0] * added]),
+        unlimited([*(-gain for gain in time_checked(formulation.c, limits)), *[0] * added]),
         [*formulation.upper, *[None] * added],
     )
     solution = solve_within(program, method, limits)

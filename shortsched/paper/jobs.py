@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from shortsched.errors import UnsupportedError
+from shortsched.frame.chunks import time_checked
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import watched
 from shortsched.frame.widths import Integers
 from shortsched.instance import Instance
 
@@ -41,7 +41,7 @@ class Jobs:
     def classes(self, limits: Limits) -> list[list[int]]:
         """The sets of jobs that share a counting row: the paper's types."""
         found: dict[Hashable, list[int]] = {}
-        for job, key in enumerate(watched(zip(self.releases, self.machines, strict=True), limits)):
+        for job, key in enumerate(time_checked(zip(self.releases, self.machines, strict=True), limits)):
             found.setdefault(key, []).append(job)
         return sorted(found.values(), key=lambda jobs: (self.releases[jobs[0]], self.machines[jobs[0]]))
 
@@ -64,13 +64,15 @@ def list_jobs(instance: Instance, number: int | None, limits: Limits) -> Jobs:
     rows = np.repeat(order, 1 if instance.counts is None else instance.counts[order])
 
     dates, due, latest = instance.release_dates, instance.due_dates, Fraction(0)
-    releases = [Fraction(0)] * n if dates is None else [dates[row] for row in watched(rows.tolist(), limits)]
+    releases = (
+        [Fraction(0)] * n if dates is None else [dates[row] for row in time_checked(rows.tolist(), limits)]
+    )
     if instance.objective == "lmax" and due is not None and n:
         latest = Fraction(int(due.scaled[rows].max()), due.denominator)
-        releases = [latest - due[row] for row in watched(rows.tolist(), limits)]
+        releases = [latest - due[row] for row in time_checked(rows.tolist(), limits)]
     machines = [tuple(range(m))] * n
     if instance.allowed is not None:
-        choices = [tuple(np.flatnonzero(pattern).tolist()) for pattern in watched(allowed, limits)]
+        choices = [tuple(np.flatnonzero(pattern).tolist()) for pattern in time_checked(allowed, limits)]
         machines = [choices[row] for row in rows.tolist()]
     weights = [0] * n if instance.weights is None else instance.weights.scaled[rows].tolist()
     return Jobs(

@@ -9,8 +9,8 @@ import numpy as np
 
 from shortsched.errors import InputError
 from shortsched.exact import shown, to_fraction, to_whole
+from shortsched.frame.chunks import time_checked
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import watched
 from shortsched.ilp.program import unlimited
 from shortsched.instance import Instance
 from shortsched.paper.formulation import Formulation
@@ -55,7 +55,7 @@ def formulate(instance: Instance, value: Any, number: int | None = None) -> Form
 def places(jobs: Jobs, limits: Limits) -> list[tuple[int, int]]:
     """The machine and the job of each x, in the order of the columns."""
     machines = [0] if jobs.number == 6 else range(REJECTED if jobs.number == 3 else 0, jobs.instance.machines)
-    pairs = watched(product(machines, range(len(jobs.rows))), limits)
+    pairs = time_checked(product(machines, range(len(jobs.rows))), limits)
     return [(i, j) for i, j in pairs if i == REJECTED or i in jobs.machines[j]]
 
 
@@ -72,15 +72,15 @@ def build(jobs: Jobs, value: Fraction, limits: Limits) -> Formulation:
         A[r, list(row.entries)] = unlimited(list(row.entries.values()))
     A[slacks, len(xs) + np.arange(len(slacks))] = 1
 
-    powers = [0] * n if jobs.number in (0, 6) else list(accumulate(watched([n] * n, limits), mul))
-    names = [f"x_{j + 1}" if jobs.number == 6 else f"x_{i + 1}_{j + 1}" for i, j in watched(xs, limits)]
+    powers = [0] * n if jobs.number in (0, 6) else list(accumulate(time_checked([n] * n, limits), mul))
+    names = [f"x_{j + 1}" if jobs.number == 6 else f"x_{i + 1}_{j + 1}" for i, j in time_checked(xs, limits)]
     return Formulation(
         name=f"ILP_{jobs.number}",
         A=A,
         senses=tuple(row.sense for row in rows),
         b=unlimited([row.target for row in rows]),
         c=unlimited([powers[j] for _, j in xs] + [0] * len(slacks)),
-        constant=-sum(watched(powers, limits)),
+        constant=-sum(time_checked(powers, limits)),
         upper=(1 if jobs.number in (0, 3, 6) else None,) * len(xs) + (None,) * len(slacks),
         row_names=tuple(row.name for row in rows),
         variable_names=(*names, *(rows[r].slack for r in slacks)),
@@ -94,8 +94,8 @@ def _room(jobs: Jobs, machine: int, span: Fraction) -> int:
 
 def _textbook_rows(jobs: Jobs, xs: list[tuple[int, int]], C: Fraction, limits: Limits) -> list[_Row]:
     loads = [_Row(f"load_{i + 1}", {}, _room(jobs, i, C), sense="<=") for i in range(jobs.instance.machines)]
-    once = [_Row(f"job_{j + 1}", {}, 1) for j in watched(range(len(jobs.rows)), limits)]
-    for k, (i, j) in enumerate(watched(xs, limits)):
+    once = [_Row(f"job_{j + 1}", {}, 1) for j in time_checked(range(len(jobs.rows)), limits)]
+    for k, (i, j) in enumerate(time_checked(xs, limits)):
         loads[i].entries[k], once[j].entries[k] = jobs.times[j, i], 1
     return loads + once
 
@@ -116,7 +116,7 @@ def _short_rows(jobs: Jobs, xs: list[tuple[int, int]], value: Fraction, limits: 
         C, W = instance.due_dates[0], value
     limits.reserve(100 * len(xs) * len(classes), ADVICE)
     on: dict[int, dict[int, int]] = {i: {} for i in range(REJECTED, instance.machines)}
-    for k, (i, j) in enumerate(watched(xs, limits)):
+    for k, (i, j) in enumerate(time_checked(xs, limits)):
         on[i][j] = k
 
     rows = []

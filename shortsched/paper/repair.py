@@ -3,8 +3,8 @@
 from collections import Counter
 from fractions import Fraction
 
+from shortsched.frame.chunks import time_checked
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import watched
 from shortsched.paper.jobs import Jobs
 from shortsched.paper.programs import REJECTED, places
 
@@ -18,7 +18,7 @@ def repair(jobs: Jobs, x: list[int], limits: Limits) -> dict[int, int]:
     if jobs.number == 6:
         return {j: 1 - x[j] for j in range(len(jobs.rows))}
     copies: list[list[int]] = [[] for _ in jobs.rows]
-    for (i, j), times in zip(watched(places(jobs, limits), limits), x, strict=False):
+    for (i, j), times in zip(time_checked(places(jobs, limits), limits), x, strict=False):
         copies[j] += [i] * times
     # Rejection comes first among a job's copies, so a spare copy is always on a machine.
     placed = {j: machines[0] for j, machines in enumerate(copies) if machines}
@@ -38,7 +38,7 @@ def complete(jobs: Jobs, placed: dict[int, int], limits: Limits) -> dict[int, in
     spare_weight = Fraction(0)
     if instance.weights is not None:
         spare_weight = instance.rejection_budget * instance.weights.denominator
-    for j, i in watched(placed.items(), limits):
+    for j, i in time_checked(placed.items(), limits):
         if i == REJECTED:
             spare_weight -= jobs.weights[j]
         else:
@@ -57,7 +57,7 @@ def complete(jobs: Jobs, placed: dict[int, int], limits: Limits) -> dict[int, in
         ]
         if not free:
             return None
-        end, i = min((end_with(j, i), i) for i in watched(free, limits))
+        end, i = min((end_with(j, i), i) for i in time_checked(free, limits))
         if instance.objective == "weighted_tardy" and instance.due_dates is not None:
             rejected = end > instance.due_dates[0]
         else:

@@ -6,7 +6,7 @@ Floats guide the work. A bound counts once `prices` has checked it in integers, 
 
 import numpy as np
 
-from shortsched.frame.problem import Problem
+from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search
 from shortsched.frame.widths import Integers, largest, width_for
 from shortsched.start.capacities import share_by_windows
@@ -17,7 +17,7 @@ from shortsched.start.pooled import least_sizes, pool_machines, split_by_ratio
 __all__ = ["starting_bounds"]
 
 # With these features, pooling the machines solves the LP.
-_POOLED = (frozenset[str](), frozenset({"release dates"}), frozenset({"rejection"}))
+_POOLED = (frozenset[Feature](), frozenset({Feature.RELEASE_DATES}), frozenset({Feature.REJECTION}))
 
 
 def starting_bounds(search: Search) -> None:
@@ -25,7 +25,7 @@ def starting_bounds(search: Search) -> None:
     problem = search.problem
     if problem.due is None:
         search.prove(longest_job(problem), "the longest job")
-    if problem.m == 2 and problem.features == {"unrelated machines"}:
+    if problem.m == 2 and problem.features == {Feature.UNRELATED}:
         split_by_ratio(search)
         return
     pool_machines(search)
@@ -58,7 +58,7 @@ def _least_durations(problem: Problem) -> Integers:
     paces: Integers = np.array(problem.paces, width)
     allowed = problem.allowed
     durations: Integers
-    if min(problem.paces) == max(problem.paces) or (allowed is None and not problem.unrelated):
+    if problem.has_equal_speeds or (allowed is None and not problem.unrelated):
         durations = least_sizes(problem).astype(width) * min(problem.paces)
     elif allowed is not None and not problem.unrelated:
         by_pace = np.argsort(paces)

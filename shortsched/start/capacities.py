@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shortsched.frame.chunks import StepCounter, chunks, steps_for
 from shortsched.frame.compiled import for_width, inner, interpretable_kernel
 from shortsched.frame.search import Search
 from shortsched.frame.widths import Integers, excess_bits, fits_word, integers, width_for
 from shortsched.placement import Placement
-from shortsched.start.pacing import Pacer, parts, steps_for
 from shortsched.start.pooled import pooled_end
 from shortsched.start.prices import LP_PROOF
 
@@ -35,14 +35,14 @@ class _Machines(NamedTuple):
 
 def share_by_windows(search: Search, capacities: tuple[int, ...]) -> None:
     """Prove the LP's bound, and offer a schedule in which no machine is a whole job over it."""
-    problem, pacer = search.problem, Pacer(search.limits)
+    problem, counter = search.problem, StepCounter(search.limits)
     slots = integers(np.array(capacities), sum(capacities))
     steps = 4 * problem.m * steps_for(object, max(problem.paces))
-    pacer.spend(steps)
+    counter.spend(steps)
     _prove(search, slots)
     if problem.m * problem.types > _MAX_CELLS or search.lower >= search.upper:
         return
-    pacer.spend(steps)
+    counter.spend(steps)
 
     most_load = problem.n * int(problem.sizes[-1])
     # Rounding is harmless if what all n jobs lose by it is less than the longest one.
@@ -50,13 +50,12 @@ def share_by_windows(search: Search, capacities: tuple[int, ...]) -> None:
     width = width_for(max(problem.n, (most_load >> shift) + 1))
     counts: Integers = problem.counts.astype(width)
     jobs = _Jobs((problem.sizes >> shift).astype(width), counts, np.zeros_like(counts), np.zeros_like(counts))
-    usable = [min(room, most_load + 1) >> shift for room in problem.rooms(search.lower)]
+    usable = [min(room, most_load + 1) >> shift for room in problem.load_limits(search.lower)]
     rooms: Integers = np.array(usable, width)
     later_slots = np.minimum(slots.sum() - slots.cumsum(), problem.n).astype(width)
     pieces, slots = [], slots.astype(width)
-    for part in parts(
-        problem.m, (problem.types + _BISECTION_STEPS) * steps_for(width, most_load), search.limits
-    ):
+    steps = (problem.types + _BISECTION_STEPS) * steps_for(width, most_load)
+    for part in chunks(problem.m, steps, search.limits, first_is_free=True):
         machines = _Machines(rooms[part], slots[part], later_slots[part])
         # A run uses up every type but those at its two ends.
         entries = Placement(*np.empty((3, problem.types + 2 * len(machines.rooms)), np.int64))

@@ -10,11 +10,11 @@ from heapq import heapify, heappop, heappush, heapreplace
 
 import numpy as np
 
+from shortsched.frame.chunks import StepCounter, steps_for
 from shortsched.frame.limits import Limits
 from shortsched.frame.problem import Problem
 from shortsched.placement import Indices, Placement
 from shortsched.start.floats import LOG_ERROR, logarithm
-from shortsched.start.pacing import Pacer, steps_for
 
 # Past these it would hold up for seconds the stages that do better than longest-first.
 _MAX_EXTRA_ENTRIES, _MAX_COMPARISONS = 2**18, 2**24
@@ -66,13 +66,13 @@ class _Shop:
         self._sifts = len(groups) > _FEW_GROUPS or problem.allowed is not None
         self._log_paces = np.array([logarithm(pace) for pace in self._paces])
         self._log_loads = np.array([-np.inf if heap else np.inf for heap in self._heaps])
-        self._pacer, self._step = Pacer(limits), 8 * steps_for(object, max(self._paces))
+        self._counter, self._step = StepCounter(limits), 8 * steps_for(object, max(self._paces))
 
     def add_one_by_one(self, kind: int, size: int, left: int, taken: defaultdict[int, int]) -> None:
         heaps, slots = self._heaps, self._slots
         ends = [self._next_end(group, size) for group in self._contenders(kind, size, left) if heaps[group]]
         heapify(ends)
-        self._pacer.spend(self._step * len(ends) + len(heaps))
+        self._counter.spend(self._step * len(ends) + len(heaps))
         while left and ends and ends[0][0] <= self._due:
             _, machine, group = heappop(ends)
             heap, copies = heaps[group], 1 if size else min(left, slots[machine])
@@ -86,7 +86,7 @@ class _Shop:
                 self._note_load(group)
             if left and heap:
                 heappush(ends, self._next_end(group, size))
-                self._pacer.spend(self._step)
+                self._counter.spend(self._step)
 
     def add_in_bulk(self, kind: int, size: int, left: int, taken: defaultdict[int, int]) -> int:
         """Place all copies that end by the time at which `left` of them would, if they could be cut."""
@@ -103,7 +103,7 @@ class _Shop:
                     load, placed = load + size * copies, placed + copies
                 if self._slots[machine]:
                     heap.append((load, machine))
-                self._pacer.spend(self._step)
+                self._counter.spend(self._step)
             heapify(heap)
             self._heaps[group] = heap
             self._note_load(group)
@@ -117,7 +117,7 @@ class _Shop:
         scale = max(loads) << (work + sum(map(sum, loads.values()))).bit_length() + 1
         while True:
             busy = sum(map(len, loads.values()))
-            self._pacer.spend(self._step * busy)
+            self._counter.spend(self._step * busy)
             speed = sum((scale // pace + 1) * len(held) for pace, held in loads.items())
             level = (work + sum(map(sum, loads.values()))) * scale // speed
             # A machine that ends later as it is takes no part.

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shortsched.errors import ScheduleError
+from shortsched.frame.chunks import PYTHON_STEPS, StepCounter
 from shortsched.frame.limits import Limits
 from shortsched.frame.problem import Problem, date_classes
 from shortsched.frame.search import Search
@@ -15,7 +16,6 @@ from shortsched.placement import Indices, Placement, sum_by
 from shortsched.start.feasible import completed
 from shortsched.start.floats import Floats, quotient, to_floats
 from shortsched.start.greedy import longest_first
-from shortsched.start.pacing import PYTHON_STEPS, Pacer
 from shortsched.start.prices import LP_PROOF, Prices
 from shortsched.start.simplex import Table, minimise
 
@@ -30,7 +30,7 @@ def solve_fractional(search: Search) -> None:
     problem = search.problem
     assert search.best is not None
     if problem.unrelated and problem.capacities is None and problem.weights is None:
-        Pacer(search.limits).spend(_table_steps(problem))
+        StepCounter(search.limits).spend(_table_steps(problem))
         # Often a far better start than longest-first, which pays no heed to the total load.
         sizes = np.where(problem.allowed_table, problem.sizes, largest(problem.sizes) + 1)
         search.offer(Placement(np.arange(problem.types), sizes.argmin(axis=1), problem.counts))
@@ -43,9 +43,9 @@ def solve_fractional(search: Search) -> None:
 
     # A schedule may end before a date, by rejecting all later jobs. Bisect for the last date that it uses.
     dates = [*problem.dates, problem.horizon + 1]
-    low, high, pacer = -1, len(dates) - 1, Pacer(search.limits)
+    low, high, counter = -1, len(dates) - 1, StepCounter(search.limits)
     while low < high:
-        pacer.spend(_table_steps(problem))
+        counter.spend(_table_steps(problem))
         last = (low + high) // 2
         bound = dates[last + 1]
         early = replace(problem, allowed=problem.allowed_table & (problem.releases < bound)[:, None])
@@ -83,19 +83,23 @@ def _table_steps(problem: Problem) -> int:
 
 
 def _solve_and_round(search: Search, problem: Problem, start: Placement, dates: list[int]) -> Prices:
-    most, pacer, steps = max(1, _MAX_ROWS // problem.m - 1), Pacer(search.limits), _table_steps(problem)
-    pacer.spend(steps)
+    most, counter, steps = (
+        max(1, _MAX_ROWS // problem.m - 1),
+        StepCounter(search.limits),
+        _table_steps(problem),
+    )
+    counter.spend(steps)
     shares = np.zeros((problem.types, problem.m + 1))
     np.add.at(shares, (start.rows, start.machines), start.copies.astype(np.float64))
     if problem.weights is not None:
         shares[:, -1] = problem.counts - sum_by(start.rows, start.copies, problem.types)
     prices = _solve(problem, dates[:: -(-len(dates) // most)], shares, search.limits)
 
-    pacer.spend(steps)
+    counter.spend(steps)
     whole = _rounded_down(problem, shares)
     if whole is not None:
         left, placed = problem.counts - whole.sum(axis=1), Placement.from_dense(whole[:, :-1])
-        pacer.spend(steps)
+        counter.spend(steps)
         rounded = completed(
             search, problem, longest_first(problem, left, placed=placed, limits=search.limits)
         )
@@ -123,7 +127,7 @@ def _solve(problem: Problem, dates: list[int], shares: Floats, limits: Limits) -
     """Scale the rows so that no entry is above 1, minimise, and scale the prices back to integers."""
     m, load_rows = problem.m, problem.m * len(dates)
     longest = (largest(problem.sizes) or 1) * max(problem.paces)
-    Pacer(limits).spend(_table_steps(problem))
+    StepCounter(limits).spend(_table_steps(problem))
     heaviest = 1 if problem.weights is None else largest(problem.weights) or 1
     uses = np.full(shares.shape, -1.0)
     sizes, shift = to_floats(problem.sizes.reshape(problem.types, -1))

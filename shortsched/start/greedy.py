@@ -115,7 +115,7 @@ def _rank_every(problem: Problem, *, hurries: bool) -> int:
     """For how many types one ranking of the machines has to do."""
     if problem.allowed is not None or problem.unrelated:
         return 1
-    if len(set(problem.paces)) == 1:
+    if problem.has_equal_speeds:
         return problem.types
     if problem.due is not None and not hurries:  # An old ranking would reject jobs that fit elsewhere.
         return 1
@@ -129,7 +129,10 @@ def _safe_rooms(problem: Problem, shift: int) -> Floats:
     # A type adds to a load once in bulk, once for each halving of what is left, and then copy by copy.
     roundings = min(problem.n, problem.types * (64 + 2 * problem.m))
     share = 1 - 4 * (roundings + 2) / FLOAT_LIMIT
-    rooms = {pace: quotient(problem.due // pace >> shift, 1) for pace in set(problem.paces)}
+    machine_of = {pace: machine for machine, pace in enumerate(problem.paces)}
+    rooms = {
+        pace: quotient(problem.load_limit(0, machine) >> shift, 1) for pace, machine in machine_of.items()
+    }
     safe = {pace: room if room < FLOAT_LIMIT // 2 else room * share for pace, room in rooms.items()}
     return np.array([safe[pace] for pace in problem.paces])
 

@@ -4,9 +4,9 @@ from heapq import heapify, heapreplace
 
 import numpy as np
 
+from shortsched.frame.chunks import chunks
 from shortsched.frame.compiled import for_width, kernel
 from shortsched.frame.limits import Limits
-from shortsched.frame.parts import parts
 from shortsched.frame.problem import Problem
 from shortsched.frame.widths import Integers
 from shortsched.placement import Indices, Placement, sum_by
@@ -20,7 +20,7 @@ def longest_to_least_loaded(problem: Problem, types: int, placed: Placement, lim
     sizes, m = problem.sizes, problem.m
     loads = sum_by(placed.machines, sizes[placed.rows] * placed.copies, m)
     pieces, each = [np.array(placed)], _LONG_TYPE_BYTES if sizes.dtype == object else _TYPE_BYTES
-    for part in parts(types, each * min(m, int(problem.counts.max())), limits, backwards=True):
+    for part in chunks(types, each * min(m, int(problem.counts.max())), limits, backwards=True):
         entries = np.zeros((3, np.minimum(problem.counts[part], m).sum()), np.int64)
         counts = problem.counts[part] if sizes.dtype != object else problem.counts[part].astype(object)
         size = for_width(_place, sizes.dtype)(sizes[part], counts, loads, entries)

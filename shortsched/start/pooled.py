@@ -136,7 +136,7 @@ def _reject_by_ratio(search: Search, sizes: Integers, weights: Integers) -> tupl
         whole = int(np.searchsorted(spent, problem.budget, side="right"))
     else:
         kept = np.cumsum((sizes * counts)[order[::-1]])
-        room = min(sum(problem.rooms(0)), int(kept[-1]))
+        room = min(sum(problem.load_limits(0)), int(kept[-1]))
         whole = problem.types - 1 - int(np.searchsorted(kept, room, side="right"))
     if not 0 <= whole < problem.types:
         return counts * (problem.due is not None), None

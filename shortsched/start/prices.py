@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from shortsched.frame.chunks import chunks, steps_for
 from shortsched.frame.limits import Limits
 from shortsched.frame.problem import Problem, date_classes
 from shortsched.frame.widths import Integers, fits_word, largest, width_for
 from shortsched.placement import Indices
-from shortsched.start.pacing import parts, steps_for
 
 LP_PROOF = "the fractional (LP) bound"
 
@@ -101,7 +101,7 @@ class Prices:
         dearest = max(map(max, self.loads)) if problem.sizes.dtype == object else self._dearest(problem)
         steps = 4 * steps_for(np.result_type(problem.sizes.dtype, width_for(dearest)), dearest)
         paid = 0
-        for part in parts(problem.types, steps * problem.m, limits or Limits()):
+        for part in chunks(problem.types, steps * problem.m, limits or Limits(), first_is_free=True):
             some = _only(problem, part)
             costs = self.costs(some)
             costs[~options[part]] = costs.max()

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shortsched.frame.chunks import CHUNK_STEPS
 from shortsched.frame.compiled import inner, interpretable_kernel
 from shortsched.frame.limits import Limits
 from shortsched.placement import Indices
 from shortsched.start.floats import Floats
-from shortsched.start.pacing import QUICK_STEPS
 
 # The inverse is worked out afresh after this many steps of arithmetic, and the clock is read.
 _STEPS_PER_CALL = 2 * 10**7
@@ -84,7 +84,7 @@ def minimise(table: Table, sides: Floats, soft: Floats, shares: Floats, limits: 
         stride -= 1
     work, cursor = _Work(np.zeros(table.rows_of.shape), np.zeros(rows), np.zeros(rows), stride), 0
     for call in range(_MAX_CALLS):
-        if call > 1 or rows**3 + 8 * shares.size > QUICK_STEPS:
+        if call > 1 or rows**3 + 8 * shares.size > CHUNK_STEPS:
             limits.check_time()
         both = np.eye(rows, 2 * rows, rows)
         both[:, :rows] = basis.columns.T

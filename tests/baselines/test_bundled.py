@@ -7,7 +7,7 @@ import pytest
 import baselines
 import shortsched
 from shortsched import Instance, halving
-from shortsched.tables.bundles import singles_of
+from shortsched.tables.model.bundles import singles_of
 from tests.brute_force import KINDS, TABLE_1, assert_solves, random_fields
 from tests.reachable import optimum_by_states, repeated_fields
 

@@ -10,7 +10,7 @@ import baselines
 import shortsched
 from shortsched import Instance, LimitError, UnsupportedError
 from shortsched.frame.limits import Limits
-from shortsched.tables import effort, passage, plan
+from shortsched.tables.run import dp_run, plan, runner
 from tests.brute_force import assert_solves, random_fields
 from tests.reachable import optimum_by_states, repeated_fields
 
@@ -46,8 +46,8 @@ def test_agrees_with_brute_force(name, kind):
 
 @pytest.mark.parametrize(("name", "kind"), [p for p in PAIRS if p[1] not in ("lmax", "weighted_tardy")])
 def test_checkpoints_and_threads_give_the_same_optimum(name, kind, monkeypatch):
-    monkeypatch.setattr(passage, "_KEPT_BYTES", 0)
-    monkeypatch.setattr(effort, "_SHARED_BYTES", 0)
+    monkeypatch.setattr(dp_run, "_KEPT_BYTES", 0)
+    monkeypatch.setattr(runner, "_SHARED_BYTES", 0)
     for fields in map(partial(repeated_fields, kind), range(8)):
         assert_solves(partial(getattr(baselines, name), threads=2), fields, optimum_by_states(fields))
 

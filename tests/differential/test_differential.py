@@ -59,7 +59,7 @@ def test_nothing_wraps_round_in_any_kernel_or_array():
     run = command("--trap", "--first", 1000, "--seeds", EVERY_KIND_AND_SHAPE)
     assert run.returncode == 0, run.stdout + run.stderr
     assert f"{EVERY_KIND_AND_SHAPE} instances, 0 wrong" in run.stdout
-    assert re.search(r"^improved on the start: .*branch_on_jobs", run.stdout, re.MULTILINE)
+    assert re.search(r"^improved on the start: .*branch_and_bound", run.stdout, re.MULTILINE)
 
 
 def test_the_trap_springs_if_words_are_taken_to_be_wider():

@@ -14,7 +14,7 @@ import baselines
 import shortsched
 from experiments.ablation import MIXES, fields_of
 from shortsched.frame.compiled import KERNELS
-from shortsched.tables.effort import Effort
+from shortsched.tables.run.runner import Effort
 from tests.differential.draws import draw
 
 BASELINES = ("bundled", "eptas", "fft", "fptas", "horowitz_sahni", "lawler", "lpt", "sahni", "thin", "zhang")

@@ -8,9 +8,9 @@ import pytest
 
 import shortsched
 from shortsched import InputError, Instance, LimitError, Result, ScheduleError
-from shortsched.auto.certifying import find_certificate
+from shortsched.auto.configuration.certifying import find_certificate
 from shortsched.certificate import Certificate, _Jobs, _with_a_job_cut, check_certificate
-from shortsched.frame import parts
+from shortsched.frame import chunks
 from shortsched.frame.limits import GIB, Limits
 from shortsched.placement import Placement
 from tests.brute_force import KINDS, optimum, random_fields
@@ -161,7 +161,7 @@ def test_no_python_loop_over_jobs_or_machines_runs_without_a_look_at_the_clock(f
     placement = Placement(np.arange(n), np.arange(n) % 2 * (np.arange(n) % 200), np.ones(n, np.int64))
     result, lines = Result.from_allocation(instance, placement), [0]
     monkeypatch.setattr(Limits, "check_time", lambda _: lines.append(0))
-    monkeypatch.setattr(parts, "_BYTES_AT_ONCE", 2**16)
+    monkeypatch.setattr(chunks, "_BYTES_AT_ONCE", 2**16)
 
     def count(*_):
         lines[-1] += 1

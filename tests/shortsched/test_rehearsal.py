@@ -6,12 +6,12 @@ import sys
 
 # Their code is part of their callers', so they are not loaded on their own.
 ONLY_CALLED_BY_KERNELS = {
-    "shortsched.auto.packing_kernel.best_with_and_without",
-    "shortsched.auto.packing_kernel.fill",
-    "shortsched.auto.searches.pricing_kernel.gather",
-    "shortsched.tables.back_kernels._split_all",
-    "shortsched.tables.back_kernels.thin",
-    "shortsched.tables.forward_kernels.layer_of",
+    "shortsched.auto.configuration.packing_kernel.best_with_and_without",
+    "shortsched.auto.configuration.packing_kernel.fill",
+    "shortsched.auto.configuration.lagrangian_kernel.gather",
+    "shortsched.tables.kernels.backtracking_kernels._split_all",
+    "shortsched.tables.kernels.backtracking_kernels.thin",
+    "shortsched.tables.kernels.forward_kernels.layer_of",
 }
 
 

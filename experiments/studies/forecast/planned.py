@@ -8,14 +8,14 @@ from baselines.job_by_job import plan_jobs
 from experiments.cases import GeneratedCase
 from shortsched.frame.bisection import one_job
 from shortsched.frame.limits import Limits
-from shortsched.frame.problem import Problem
+from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.reduction import reduce
 from shortsched.frame.search import Search
 from shortsched.frame.widths import integers
 from shortsched.halving.engine import plan_pass
 from shortsched.start import starting_bounds
-from shortsched.tables.latest_first import plan_latest_first
-from shortsched.tables.plan import Plan
+from shortsched.tables.model.latest_first import plan_latest_first
+from shortsched.tables.run.plan import Plan
 
 # A DP has a window for each job, so with release dates it is planned for at most this many. Past
 # that every type has many copies, and its layers and each of its axes grow in proportion to n.
@@ -47,7 +47,7 @@ def _start(problem: Problem) -> tuple[int, int]:
 
 
 def _job_by_job(problem: Problem, lower: int, upper: int) -> Plan:
-    if problem.features == {"release dates"}:
+    if problem.features == {Feature.RELEASE_DATES}:
         by_dates = plan_latest_first(problem, upper, Limits(), bundles=False)
         assert by_dates is not None
         return by_dates.plan

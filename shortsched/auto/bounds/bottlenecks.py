@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shortsched.auto.knapsack import exactly_by_ratio
-from shortsched.auto.part import part_of, solve_part
-from shortsched.auto.rounds import Stage, beside_pricing
+from shortsched.auto.engine.stage import Stage, stage
+from shortsched.auto.engine.subproblems import part_of, solve_part
+from shortsched.auto.knapsack.core import exactly_by_ratio
 from shortsched.frame.limits import Limits
-from shortsched.frame.problem import Problem
+from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search
 from shortsched.frame.widths import integers
 from shortsched.placement import Indices
@@ -31,9 +31,15 @@ class _Bottleneck(NamedTuple):
     allowed: NDArray[np.bool_] | None
 
 
-def solve_bottlenecks(search: Search, effort: int, stages: Sequence[Stage]) -> None:
+@stage(
+    takes={Feature.ELIGIBILITY, Feature.CAPACITIES, Feature.RELEASE_DATES},
+    suits=lambda search: bool(search.problem.features),
+    yields=True,
+    solves_subproblems=True,
+)
+def bottleneck_bound(search: Search, effort: int, stages: Sequence[Stage]) -> None:
     """Solve the bottlenecks with the least spare room, without their dates and capacities."""
-    problem, effort = search.problem, beside_pricing(search, effort)
+    problem = search.problem
     for date, machines, counts, allowed in _tightest(search):
         if not search.finished:
             # With every machine, keeping eligibility could give the same problem again.
@@ -46,11 +52,9 @@ def solve_bottlenecks(search: Search, effort: int, stages: Sequence[Stage]) -> N
 def _tightest(search: Search) -> list[_Bottleneck]:
     """Those with so little spare room that whole jobs might not fit."""
     problem = search.problem
-    if not problem.features or problem.unrelated or problem.weights is not None:
-        return []
     tight: list[tuple[int, _Bottleneck]] = []
     for date in problem.dates[:: -(-len(problem.dates) // _MAX_DATES)]:
-        rooms = problem.rooms(search.lower, date)
+        rooms = problem.load_limits(search.lower, date)
         for each in islice(_bottlenecks(problem, date, rooms, search.limits), _MAX_MACHINE_SETS):
             search.limits.check_time()
             spare = sum(rooms[i] for i in each.machines) - int(problem.sizes @ each.counts)

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from shortsched.auto.engine.stage import stage
 from shortsched.frame.bisection import least_value
 from shortsched.frame.limits import Limits
-from shortsched.frame.problem import Problem
+from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search
 from shortsched.frame.widths import Integers
 from shortsched.placement import Indices
@@ -19,11 +20,10 @@ MAX_ODD_JOBS = 6
 RESIDUE_PROOF = "all but a few sizes share a divisor"
 
 
-def count_jobs(search: Search, effort: int) -> None:
+@stage(takes={Feature.ELIGIBILITY, Feature.CAPACITIES, Feature.RELEASE_DATES}, is_repeatable=True)
+def pigeonhole_bound(search: Search, effort: int) -> None:
     """Pigeonhole: of the qm + r longest jobs, some r machines hold r(q + 1), at best the shortest of them."""
     problem = search.problem
-    if problem.unrelated or problem.weights is not None:
-        return
     sizes, counts = problem.sizes, problem.counts
     jobs_through, load_through = np.cumsum(counts), np.cumsum(sizes * counts)
     shorter = jobs_through - counts
@@ -36,11 +36,10 @@ def count_jobs(search: Search, effort: int) -> None:
     search.prove(pooled_end(fastest, int(loads[best])), "some machines must share the longest jobs")
 
 
-def count_residues(search: Search, effort: int) -> None:
+@stage(takes={Feature.ELIGIBILITY, Feature.CAPACITIES, Feature.RELEASE_DATES}, is_repeatable=True)
+def divisor_bound(search: Search, effort: int) -> None:
     """Where nearly all sizes share a divisor, most of what a room has over a multiple of it is lost."""
     problem = search.problem
-    if problem.unrelated or problem.weights is not None:
-        return
     for divisor in divisors(problem.sizes, problem.counts, MAX_ODD_JOBS):
         search.limits.check_time()
         is_odd = problem.sizes % divisor != 0
@@ -73,7 +72,7 @@ def residue_bound(search: Search, low: int, divisor: int, odd: list[int], load: 
     """The least value from `low` on whose rooms hold the odd jobs, and `load` in multiples of the divisor."""
 
     def holds(value: int) -> bool:
-        return regular_room(search.problem.rooms(value), divisor, odd, search.limits) >= load
+        return regular_room(search.problem.load_limits(value), divisor, odd, search.limits) >= load
 
     return least_value(low, search.upper, holds)
 

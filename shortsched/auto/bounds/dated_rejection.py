@@ -6,40 +6,40 @@ from functools import partial
 import numpy as np
 
 from shortsched.auto.bounds.rejection import schedule_kept
-from shortsched.auto.decisions import Undecided, narrow
-from shortsched.auto.packing import can_pack
-from shortsched.auto.part import solve_part, tardy_from
-from shortsched.auto.rounds import Stage, beside_pricing
-from shortsched.frame.parts import doubling_pieces
-from shortsched.frame.problem import date_classes
+from shortsched.auto.engine.decisions import Undecided, narrow
+from shortsched.auto.engine.stage import Stage, stage
+from shortsched.auto.engine.subproblems import solve_part, tardy_from
+from shortsched.frame.chunks import doubling_pieces
+from shortsched.frame.problem import Feature, Problem, date_classes
 from shortsched.frame.search import Search
 from shortsched.placement import Indices, Placement
 
 _MAX_DATES, _STEPS_PER_PIECE, _NONE = 8, 2048, -1
 
 
-def reject_by_date(search: Search, effort: int, stages: Sequence[Stage]) -> None:
+def _passes(problem: Problem) -> int:
+    """How many passes over the budget the knapsack makes, at most."""
+    return problem.types * int(problem.counts.max()).bit_length()
+
+
+def _suits(search: Search) -> bool:
+    problem = search.problem
+    memory = _passes(problem) * (problem.budget + 1) + 32 * problem.budget
+    return len(problem.dates) <= _MAX_DATES and problem.totals_fit_words and search.limits.fits(memory)
+
+
+@stage(
+    takes={Feature.ELIGIBILITY, Feature.CAPACITIES, Feature.RELEASE_DATES, Feature.REJECTION},
+    needs={Feature.RELEASE_DATES, Feature.REJECTION},
+    least_effort=lambda problem: _passes(problem) * (problem.budget + 1 + _STEPS_PER_PIECE),
+    suits=_suits,
+    yields=True,
+    solves_subproblems=True,
+)
+def dated_rejection_knapsack(search: Search, effort: int, stages: Sequence[Stage]) -> None:
     """The late jobs may need much of the budget, which the pooled knapsack would spend on others."""
-    problem, effort = search.problem, beside_pricing(search, effort)
-    if (
-        problem.weights is None
-        or problem.releases is None
-        or problem.unrelated
-        or len(problem.dates) > _MAX_DATES
-    ):
-        return
-    pieces = problem.types * int(problem.counts.max()).bit_length()
-    cells = pieces * (problem.budget + 1)
-    if (
-        cells + pieces * _STEPS_PER_PIECE <= effort
-        and can_pack(problem)
-        and search.limits.fits(cells + 32 * problem.budget)
-    ):
-        narrow(
-            search,
-            partial(_decide, search, stages, effort // 4),
-            "the knapsack of what to reject, date by date",
-        )
+    decide = partial(_decide, search, stages, effort // 4)
+    narrow(search, decide, "the knapsack of what to reject, date by date")
 
 
 def _decide(search: Search, stages: Sequence[Stage], effort: int, value: int) -> Placement | None:
@@ -66,7 +66,7 @@ def _lightest_load(search: Search, stages: Sequence[Stage], effort: int, value: 
                 is_better = (before != _NONE) & (before + size > shed[weight:])
                 shed[weight:] = np.where(is_better, before + size, shed[weight:])
                 choices.append((kind, copies, weight, is_better))
-        room = sum(problem.rooms(max(value, date), date))
+        room = sum(problem.load_limits(max(value, date), date))
         shed[shed < max(0, load - room)] = _NONE
         if rank and date <= value and shed.max() != _NONE:
             shed[: solve_part(search, stages, tardy_from(problem, date, value), 0, effort).lower] = _NONE

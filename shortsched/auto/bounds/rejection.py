@@ -13,10 +13,11 @@ from shortsched.auto.bounds.counting import (
     residue_bound,
     residue_steps,
 )
-from shortsched.auto.decisions import Budget, Undecided
-from shortsched.auto.knapsack import PRIORITY, Knapsack
-from shortsched.auto.part import kept_jobs, solve_part
-from shortsched.auto.rounds import Stage
+from shortsched.auto.engine.decisions import Budget, Undecided
+from shortsched.auto.engine.stage import Stage, stage
+from shortsched.auto.engine.subproblems import kept_jobs, solve_part
+from shortsched.auto.knapsack.core import PRIORITY, Knapsack
+from shortsched.frame.problem import Feature
 from shortsched.frame.search import Search
 from shortsched.placement import Indices, sum_by
 from shortsched.start.greedy import longest_first
@@ -27,11 +28,21 @@ _MAX_ODD_JOBS = 4
 _PROOF = "the knapsack of what to reject"
 
 
-def choose_rejections(search: Search, effort: int, stages: Sequence[Stage]) -> None:
+@stage(
+    takes={
+        Feature.UNRELATED,
+        Feature.ELIGIBILITY,
+        Feature.CAPACITIES,
+        Feature.RELEASE_DATES,
+        Feature.REJECTION,
+    },
+    needs={Feature.REJECTION},
+    solves_subproblems=True,
+    is_repeatable=True,
+)
+def rejection_knapsack(search: Search, effort: int, stages: Sequence[Stage]) -> None:
     """Reject what is best for machines that pool their room, and then schedule the rest."""
     problem = search.problem
-    if problem.weights is None:
-        return
     with suppress(Undecided):
         bound, kept = _best_choice(search, 1, effort)
         search.prove(bound, _PROOF)
@@ -54,7 +65,7 @@ def _best_choice(search: Search, divisor: int, effort: int) -> tuple[int, Indice
     if problem.due is None:
         knapsack = Knapsack(sizes, weights, regular, limits)
     else:
-        rooms = problem.rooms(0)
+        rooms = problem.load_limits(0)
         knapsack = Knapsack(weights, sizes, regular * (sizes <= min(max(rooms), int(sizes.max()))), limits)
 
     choices = []

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shortsched.auto.decisions import STEPS_PER_CALL, highest_to_refute
+from shortsched.auto.engine.decisions import STEPS_PER_CALL, highest_to_refute
+from shortsched.auto.engine.stage import stage
 from shortsched.auto.improve.annealing_kernel import NONE, SPOTS, Setting, State, cool
-from shortsched.auto.improve.rooms import MAX_SLACK, from_each_date, slack_by_date
-from shortsched.frame.problem import Problem, date_classes
+from shortsched.auto.improve.slack import MAX_SLACK, from_each_date, slack_by_date
+from shortsched.frame.problem import Feature, Problem, date_classes
 from shortsched.frame.search import Search
 from shortsched.frame.widths import Integers, largest
 from shortsched.placement import Indices, Placement, sum_by
@@ -27,7 +28,6 @@ _STEPS_PER_MOVE, _SHARE = 8, 2
 _HEAT_BY_SIZE, _HEAT_BY_STEP, _COOLING = 0.03, 0.25, 6
 # With huge counts each target may gain next to nothing, and the other stages must get their turn.
 _MAX_TARGETS = 256
-_RATES = "the worth of each machine's room"
 
 
 class _Loose(NamedTuple):
@@ -35,27 +35,47 @@ class _Loose(NamedTuple):
     state: State  # Its slack and its fines are not yet set.
 
 
-def anneal(search: Search, effort: int) -> None:
-    """Cool once from the best schedule. Whenever nothing is over the rooms of a better value, aim lower."""
+def _cells(problem: Problem) -> int:
+    return problem.types * (problem.m + 1)
+
+
+def _least_effort(problem: Problem) -> int:
+    return min(_FEW_CELLS_COST * _cells(problem), _SETUP + _SETUP_PER_CELL * _cells(problem))
+
+
+def _suits(search: Search) -> bool:
+    """Local search does as well on plain machines, with capacities alone, and with two dates alone."""
     problem = search.problem
-    cells, dates = problem.types * (problem.m + 1), len(problem.dates)
-    has_use = len(problem.features) > 1 or dates > 2 or problem.features - {"capacities", "release dates"}
-    if (
-        not has_use
-        or effort < min(_FEW_CELLS_COST * cells, _SETUP + _SETUP_PER_CELL * cells)
-        or cells > _MAX_CELLS
-    ):
-        return
+    cells, dates = _cells(problem), len(problem.dates)
+    is_plain = problem.features <= {Feature.CAPACITIES} or problem.features == {Feature.RELEASE_DATES}
+    if (is_plain and dates <= 2) or cells > _MAX_CELLS:
+        return False
     loose_jobs = min(problem.n, _LOOSE_COPIES * cells)
-    if not search.limits.fits(
-        400 * cells + 32 * SPOTS * problem.types + problem.m * (16 * dates + 8 * loose_jobs)
-    ):
-        return
-    if _RATES not in search.kept:
-        search.kept[_RATES] = _rates(search)
+    per_machine = 16 * dates + 8 * loose_jobs
+    return search.limits.fits(400 * cells + 32 * SPOTS * problem.types + problem.m * per_machine)
+
+
+@stage(
+    takes={
+        Feature.UNRELATED,
+        Feature.ELIGIBILITY,
+        Feature.CAPACITIES,
+        Feature.RELEASE_DATES,
+        Feature.REJECTION,
+    },
+    least_effort=_least_effort,
+    suits=_suits,
+    is_repeatable=True,
+    on_second_thread=True,
+)
+def simulated_annealing(search: Search, effort: int) -> None:
+    """Cool once from the best schedule. Whenever nothing is over the rooms of a better value, aim lower."""
+    problem, dates = search.problem, len(search.problem.dates)
+    if _rates not in search.kept:
+        search.kept[_rates] = _rates(search)
     fixed, state = _loosened(search)
     setting, hot = _setting(
-        problem, _rounded(search, search.upper, fixed, len(state.kinds))[0], search.kept[_RATES]
+        problem, _rounded(search, search.upper, fixed, len(state.kinds))[0], search.kept[_rates]
     )
     state.fines[:] = 2 * setting.scales
     calls = 1 + _SHARE * effort // STEPS_PER_CALL

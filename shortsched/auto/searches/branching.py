@@ -8,15 +8,15 @@ from functools import partial
 
 import numpy as np
 
-from shortsched.auto.decisions import Budget, narrow, resume
-from shortsched.auto.part import within
-from shortsched.auto.records import bind
-from shortsched.auto.rounds import beside_pricing
+from shortsched.auto.engine.decisions import Budget, narrow, resume
+from shortsched.auto.engine.records import bind
+from shortsched.auto.engine.stage import stage
+from shortsched.auto.engine.subproblems import within
 from shortsched.auto.searches.branching_kernel import branch
 from shortsched.auto.searches.branching_tables import Layout
 from shortsched.auto.searches.completion import can_fill
 from shortsched.frame.limits import Limits
-from shortsched.frame.problem import Problem
+from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search
 from shortsched.placement import Placement
 from shortsched.start.fractional import is_solvable, options_of, restricted_prices
@@ -28,17 +28,28 @@ _SETUP, _SETUP_PER_CELL = 2**16, 128
 _SMALL_CELLS, _BYTES_PER_CELL = 4096, 400
 
 
-def branch_on_jobs(search: Search, effort: int) -> None:
+def _suits(search: Search) -> bool:
+    """Plain machines are left to bin completion, where that can run."""
+    problem, limits = search.problem, search.limits
+    return (bool(problem.features) or not can_fill(problem, limits)) and can_branch(problem, limits)
+
+
+@stage(
+    takes={
+        Feature.UNRELATED,
+        Feature.ELIGIBILITY,
+        Feature.CAPACITIES,
+        Feature.RELEASE_DATES,
+        Feature.REJECTION,
+    },
+    least_effort=lambda problem: _SETUP + _SETUP_PER_CELL * _cells(problem),
+    suits=_suits,
+    yields=True,
+    is_repeatable=True,
+)
+def branch_and_bound(search: Search, effort: int) -> None:
     """The search that takes every problem. Plain machines are left to bin completion."""
-    problem = search.problem
-    cells = _cells(problem)
-    effort = beside_pricing(search, effort)
-    if effort < _SETUP + _SETUP_PER_CELL * cells or (
-        not problem.features and can_fill(problem, search.limits)
-    ):
-        return
-    if can_branch(problem, search.limits):
-        narrow(search, partial(_decide, search, effort), "a search through each job's options")
+    narrow(search, partial(_decide, search, effort), "a search through each job's options")
 
 
 def can_branch(problem: Problem, limits: Limits) -> bool:

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from shortsched.auto.decisions import FOUND, PAUSED, REFUTED
-from shortsched.auto.records import Record, Table
+from shortsched.auto.engine.decisions import FOUND, PAUSED, REFUTED
+from shortsched.auto.engine.records import Record, Table
 from shortsched.frame.compiled import inner, interpretable_kernel
 from shortsched.frame.widths import Integers
 from shortsched.placement import Indices

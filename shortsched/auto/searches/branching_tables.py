@@ -1,14 +1,15 @@
-"""The rows and options of one decision of the branching search, made a block at a time."""
+"""The rows and options of one decision of the branching search, made a chunk at a time."""
 
 from bisect import bisect_left
 from itertools import pairwise
 
 import numpy as np
 
-from shortsched.auto.decisions import Budget, blocks, memo_table, steps_per_call
-from shortsched.auto.part import in_blocks
-from shortsched.auto.records import Table
+from shortsched.auto.engine.decisions import Budget, memo_table, steps_per_call
+from shortsched.auto.engine.records import Table
+from shortsched.auto.engine.subproblems import type_chunks
 from shortsched.auto.searches.branching_kernel import NO_ROW, Cursor, Option, Row, Tables
+from shortsched.frame.chunks import ENTRY_STEPS, chunks
 from shortsched.frame.limits import Limits
 from shortsched.frame.problem import Problem, date_classes
 from shortsched.frame.widths import Integers, excess_bits, fits_word, integers, largest, width_for
@@ -36,7 +37,7 @@ class Layout:
         self._usable, self._load_rows = options_of(problem), problem.m * len(dates)
         longest = problem.sizes
         if problem.unrelated:
-            longest = np.concatenate([some.sizes.max(axis=1) for _, some in in_blocks(problem, limits)])
+            longest = np.concatenate([some.sizes.max(axis=1) for _, some in type_chunks(problem, limits)])
         load = int(longest @ problem.counts)
         weight = 0 if problem.weights is None else int(problem.weights @ problem.counts)
         self.width = width_for(max(load, weight, problem.n))
@@ -48,27 +49,25 @@ class Layout:
         self._worth = sum(int(self._rows[row].free) * price for row, price in self._prices.items())
         self._extra: Integers = np.empty(self._usable.shape, width_for(dearest))
         self.spare = self._worth
-        for block, some in in_blocks(problem, limits):
+        for chunk, some in type_chunks(problem, limits):
             costs = prices.costs(some)
-            cheapest = np.where(self._usable[block], costs, costs.max()).min(axis=1)
-            self._extra[block] = costs - cheapest[:, None]
+            cheapest = np.where(self._usable[chunk], costs, costs.max()).min(axis=1)
+            self._extra[chunk] = costs - cheapest[:, None]
             self.spare -= int(integers(cheapest, dearest * problem.n) @ some.counts)
         # The kernel counts money in units of 2^shift. Charges are rounded down, so no schedule is lost.
         self._shift = 0 if self.width is object else excess_bits(self._worth)
 
     def _empty_rows(self, value: int, load: int, weight: int) -> Table:
-        problem, makespan = self._problem, self._problem.makespan_at(value)
+        problem, dates = self._problem, len(self._dates)
         rows = Row.table(self._load_rows + problem.m + 1, self.width)
         rooms = rows["free"][: self._load_rows].reshape(problem.m, -1)
-        spans, paces = (
-            integers([max(0, makespan - date) for date in self._dates], load),
-            integers(problem.paces),
-        )
-        for block in blocks(problem.m, len(spans), self._limits):
-            rooms[block] = np.minimum(spans // paces[block, None], load)
+        for chunk in chunks(problem.m, ENTRY_STEPS * dates, self._limits):
+            rooms[chunk] = np.clip(
+                integers(problem.load_limit_table(value, self._dates, chunk), load), 0, load
+            )
         rows["free"][self._load_rows :] = [*(problem.capacities or ()), min(weight, problem.budget_at(value))]
         # Latest releases go first, so a machine's first row tells what is free in all that still matter.
-        rows["margin"][: self._load_rows : len(spans)] = rooms[:, 0] - rooms[:, -1]
+        rows["margin"][: self._load_rows : dates] = rooms[:, 0] - rooms[:, -1]
         return rows
 
     def _row_prices(self, prices: Prices) -> dict[int, int]:
@@ -101,17 +100,17 @@ class Layout:
     def _options(self) -> tuple[Table, Indices, Indices]:
         """Types go by latest release, then no choice, then longest. Also sets the future of each row."""
         problem, usable, least = self._problem, self._usable, []
-        for block, some in in_blocks(problem, self._limits):
-            usable[block] &= self._extra[block] <= min(self.spare, largest(self._extra[block]))
+        for chunk, some in type_chunks(problem, self._limits):
+            usable[chunk] &= self._extra[chunk] <= min(self.spare, largest(self._extra[chunk]))
             least.append(least_sizes(some))
         choices, classes = usable.sum(axis=1), date_classes(problem, self._dates)
         order = np.lexsort((-np.concatenate(least), choices > 1, -classes))
 
         options, likes, stop = Option.table(int(choices.sum()), self.width), self._likes(), 0
         all_kinds, all_places = np.empty((2, len(options)), dtype=np.int64)
-        for block in blocks(problem.types, problem.m + 1, self._limits):
-            ranks, places = np.nonzero(usable[order[block]])
-            kinds = order[block][ranks]
+        for chunk in chunks(problem.types, ENTRY_STEPS * (problem.m + 1), self._limits):
+            ranks, places = np.nonzero(usable[order[chunk]])
+            kinds = order[chunk][ranks]
             cheapest_first = np.lexsort((self._extra[kinds, places], ranks))
             kinds, places = kinds[cheapest_first], places[cheapest_first]
             here, stop = slice(stop, stop + len(kinds)), stop + len(kinds)
@@ -120,8 +119,8 @@ class Layout:
 
         # So far each option's load is in its last row alone, and it counts from all earlier dates too.
         future = self._rows["future"][: self._load_rows].reshape(problem.m, -1)[:, ::-1]
-        for block in blocks(problem.m, len(self._dates), self._limits):
-            future[block] = future[block].cumsum(axis=1)
+        for chunk in chunks(problem.m, ENTRY_STEPS * len(self._dates), self._limits):
+            future[chunk] = future[chunk].cumsum(axis=1)
         return options, all_kinds, all_places
 
     def _describe(
@@ -148,7 +147,7 @@ class Layout:
         """A number for each place, shared by neighbours that differ only in what their rows have free."""
         problem = self._problem
         alike = np.array([len(self._dates) == 1 or a == b for a, b in pairwise(problem.paces)], dtype=bool)
-        for _, some in in_blocks(problem, self._limits):
+        for _, some in type_chunks(problem, self._limits):
             for table in some.allowed_table, some.size_table:
                 alike &= (table[:, 1:] == table[:, :-1]).all(axis=0)
         return np.cumsum(np.concatenate([[False], ~alike, [True]]))

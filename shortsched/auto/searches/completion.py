@@ -4,9 +4,9 @@ from itertools import accumulate
 
 import numpy as np
 
-from shortsched.auto.decisions import Budget, blocks, memo_table, narrow, resume, steps_per_call
-from shortsched.auto.records import bind
-from shortsched.auto.rounds import beside_pricing
+from shortsched.auto.engine.decisions import Budget, memo_table, narrow, resume, steps_per_call
+from shortsched.auto.engine.records import bind
+from shortsched.auto.engine.stage import stage
 from shortsched.auto.searches.completion_kernel import (
     OPEN,
     PLAIN,
@@ -21,10 +21,11 @@ from shortsched.auto.searches.completion_kernel import (
     Tables,
     fill,
 )
+from shortsched.frame.chunks import ENTRY_STEPS, chunks
 from shortsched.frame.limits import Limits
-from shortsched.frame.problem import Problem
+from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search
-from shortsched.frame.widths import Integers, excess_bits, integers, width_for
+from shortsched.frame.widths import Integers, excess_bits, width_for
 from shortsched.placement import Indices, Placement
 
 _MAX_CELLS, _BYTES_PER_CELL = 2**21, 100
@@ -32,25 +33,26 @@ _MAX_CELLS, _BYTES_PER_CELL = 2**21, 100
 _MAX_INTERPRETED_CELLS, _MAX_INTERPRETED_TYPES = 2**18, 2**14
 
 
-def complete_machines(search: Search, effort: int) -> None:
+@stage(
+    takes={Feature.ELIGIBILITY, Feature.CAPACITIES, Feature.RELEASE_DATES},
+    least_effort=lambda problem: 16 * problem.types * problem.m,
+    suits=lambda search: can_fill(search.problem, search.limits),
+    yields=True,
+    is_repeatable=True,
+)
+def bin_completion(search: Search, effort: int) -> None:
     """An exact search for related machines without rejection. It suits few jobs, or few sizes."""
-    problem, effort = search.problem, beside_pricing(search, effort)
-    if (
-        problem.weights is None
-        and 16 * problem.types * problem.m <= effort
-        and can_fill(problem, search.limits)
-    ):
-        narrow(
-            search,
-            lambda value: fill_machines(problem, value, Budget(effort, search.limits)),
-            "a search through the ways to fill each machine",
-        )
+    narrow(
+        search,
+        lambda value: fill_machines(search.problem, value, Budget(effort, search.limits)),
+        "a search through the ways to fill each machine",
+    )
 
 
 def can_fill(problem: Problem, limits: Limits) -> bool:
-    """Whether the machines are related, and the search's tables small enough."""
+    """Whether the search's tables are small enough."""
     cells = problem.types * problem.m
-    if problem.unrelated or cells > _MAX_CELLS or not limits.fits(_BYTES_PER_CELL * cells):
+    if cells > _MAX_CELLS or not limits.fits(_BYTES_PER_CELL * cells):
         return False
     is_small = cells <= _MAX_INTERPRETED_CELLS and problem.types <= _MAX_INTERPRETED_TYPES
     return is_small or _width(problem) is not object
@@ -63,7 +65,7 @@ def _width(problem: Problem) -> type:
 def fill_machines(problem: Problem, makespan: int, budget: Budget) -> Placement | None:
     """All jobs scheduled within the makespan, or None if they cannot be."""
     m, total, width = problem.m, int(problem.sizes @ problem.counts), _width(problem)
-    rooms: Integers = np.array([min(room, total) for room in problem.rooms(makespan)], width)
+    rooms: Integers = np.array([min(room, total) for room in problem.load_limits(makespan)], width)
     slots = np.array(problem.capacities or [problem.n] * m, np.int64)
     budget.limits.check_time()
     by_room = np.lexsort((slots, rooms))
@@ -73,10 +75,10 @@ def fill_machines(problem: Problem, makespan: int, budget: Budget) -> Placement 
 
     ceilings: Integers = np.empty((m, problem.types), width)
     alike = (rooms == rooms[-1]) & (slots == slots[-1])
-    for block in blocks(problem.types, m, budget.limits):
-        ceilings[:, block] = _ceilings(problem, makespan, by_room, rooms, order[block])
+    for chunk in chunks(problem.types, ENTRY_STEPS * m, budget.limits):
+        ceilings[:, chunk] = _ceilings(problem, makespan, by_room, rooms, order[chunk])
         if freedom <= SORTED:
-            alike &= (ceilings[:, block] == ceilings[-1, block]).all(axis=1)
+            alike &= (ceilings[:, chunk] == ceilings[-1, chunk]).all(axis=1)
     rooms_from = _sums_from(rooms, total)
     machines = Machine.table(
         m,
@@ -120,8 +122,8 @@ def _ceilings(
     """The load that a machine may have once it holds a type. Latest releases go first, so it covers dates."""
     ceilings = rooms[:, None]
     if problem.releases is not None:
-        spans = makespan - integers(problem.releases[kinds], makespan)
-        ceilings = np.minimum(np.maximum(spans // integers(problem.paces)[machines, None], -1), ceilings)
+        by_date = problem.load_limit_table(makespan, problem.releases[kinds], machines)
+        ceilings = np.minimum(np.maximum(by_date, -1), ceilings)
     return ceilings if problem.allowed is None else np.where(problem.allowed[kinds].T[machines], ceilings, -1)
 
 

@@ -6,8 +6,8 @@ skipped if it could trade some for an earlier one, which comes down to raising `
 
 from typing import NamedTuple
 
-from shortsched.auto.decisions import FOUND, PAUSED, REFUTED
-from shortsched.auto.records import Record, Table
+from shortsched.auto.engine.decisions import FOUND, PAUSED, REFUTED
+from shortsched.auto.engine.records import Record, Table
 from shortsched.frame.compiled import inner, interpretable_kernel
 from shortsched.frame.widths import Integers
 

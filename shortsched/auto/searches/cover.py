@@ -8,8 +8,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from shortsched.auto.decisions import Budget, Undecided, narrow, resume
-from shortsched.auto.records import bind
+from shortsched.auto.engine.decisions import Budget, Undecided, narrow, resume
+from shortsched.auto.engine.records import bind
+from shortsched.auto.engine.stage import stage
 from shortsched.auto.searches.cover_kernel import UNOPENED, Cursor, JobSet, Level, Tables, cover
 from shortsched.frame.search import Search
 from shortsched.frame.widths import excess_bits, width_for
@@ -21,14 +22,17 @@ _FIRST_EFFORT = 2**19
 _MAX_SETS, _STEPS_PER_SET = 2**20, 8
 
 
-def cover_jobs(search: Search, effort: int) -> None:
-    """An exact search for up to 62 jobs on identical machines."""
+def _suits(search: Search) -> bool:
     problem = search.problem
-    if effort < _FIRST_EFFORT or problem.features or len(set(problem.paces)) > 1:
-        return
-    if problem.n <= _MAX_JOBS and problem.types >= _MIN_DISTINCT_SHARE * problem.n:
-        with suppress(Undecided):
-            narrow(search, _Cover(search, effort).decide, "a search through the sets that fill a machine")
+    has_few_copies = problem.types >= _MIN_DISTINCT_SHARE * problem.n
+    return problem.has_equal_speeds and problem.n <= _MAX_JOBS and has_few_copies
+
+
+@stage(takes=(), least_effort=lambda problem: _FIRST_EFFORT, suits=_suits)
+def exact_cover(search: Search, effort: int) -> None:
+    """An exact search for up to 62 jobs on identical machines."""
+    with suppress(Undecided):
+        narrow(search, _Cover(search, effort).decide, "a search through the sets that fill a machine")
 
 
 class _Cover:
@@ -37,7 +41,7 @@ class _Cover:
         self._search, self._effort = search, effort
         self._kinds = np.arange(problem.types).repeat(problem.counts)[::-1]
         self._sizes: list[int] = problem.sizes[self._kinds].tolist()
-        room = problem.rooms(search.upper - 1)[0]
+        room = problem.load_limits(search.upper - 1)[0]
         # Sums are of sizes that are rounded down to fit int64, so each may be short by up to `_error`.
         self._shift = excess_bits(max(sum(self._sizes), room))
         self._error = problem.n if self._shift else 0
@@ -82,7 +86,7 @@ class _Cover:
 
     def decide(self, value: int) -> Placement | None:
         problem = self._search.problem
-        room = problem.rooms(value)[0]
+        room = problem.load_limits(value)[0]
         spare = problem.m * room - sum(self._sizes)
         if spare < 0:
             return None

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shortsched.auto.decisions import FOUND, PAUSED, REFUTED
-from shortsched.auto.records import Record, Table
+from shortsched.auto.engine.decisions import FOUND, PAUSED, REFUTED
+from shortsched.auto.engine.records import Record, Table
 from shortsched.frame.compiled import inner, kernel
 from shortsched.placement import Indices
 

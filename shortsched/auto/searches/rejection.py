@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from shortsched.auto.decisions import Budget, narrow
-from shortsched.auto.knapsack import exactly_by_ratio
-from shortsched.auto.part import kept_jobs, most_jobs
-from shortsched.auto.rounds import beside_pricing
+from shortsched.auto.engine.decisions import Budget, narrow
+from shortsched.auto.engine.stage import stage
+from shortsched.auto.engine.subproblems import kept_jobs, most_jobs
+from shortsched.auto.knapsack.core import exactly_by_ratio
 from shortsched.auto.searches.completion import can_fill, fill_machines
-from shortsched.frame.problem import Problem
+from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search
 from shortsched.frame.widths import Integers
 from shortsched.placement import Indices, Placement, sum_by
@@ -20,11 +20,15 @@ _MAX_TYPES = 200
 _NODE_STEPS, _CHOICE_STEPS = 32, 2048
 
 
-def try_rejections(search: Search, effort: int) -> None:
+@stage(
+    takes={Feature.ELIGIBILITY, Feature.CAPACITIES, Feature.RELEASE_DATES, Feature.REJECTION},
+    needs={Feature.REJECTION},
+    suits=lambda search: search.problem.types <= _MAX_TYPES and can_fill(search.problem, search.limits),
+    yields=True,
+)
+def rejection_enumeration(search: Search, effort: int) -> None:
     """An exact search for related machines: fill the machines for each sensible choice of what to reject."""
-    problem, effort = search.problem, beside_pricing(search, effort)
-    if problem.weights is not None and problem.types <= _MAX_TYPES and can_fill(problem, search.limits):
-        narrow(search, partial(_decide, search, effort), "a search through what to reject")
+    narrow(search, partial(_decide, search, effort), "a search through what to reject")
 
 
 def _decide(search: Search, effort: int, value: int) -> Placement | None:
@@ -33,7 +37,7 @@ def _decide(search: Search, effort: int, value: int) -> Placement | None:
     for kept in _sensible_choices(problem, value, budget):
         if not kept.any():
             return Placement.from_dense(np.zeros((0, problem.m), dtype=np.int64))
-        if problem.features <= {"rejection", "capacities"}:
+        if problem.features <= {Feature.REJECTION, Feature.CAPACITIES}:
             budget.spend(_CHOICE_STEPS // 8)
             by_size = sum_by(np.searchsorted(problem.sizes, problem.sizes), kept, problem.types).tobytes()
             if by_size in tried:
@@ -89,7 +93,7 @@ def _sensible_choices(problem: Problem, value: int, budget: Budget) -> Iterator[
             yield from choose(kind + 1, blocked | (easier[kind] if kept[kind] else 0), *rest)
         kept[kind] = counts[kind]
 
-    rooms = problem.rooms(value)
+    rooms = problem.load_limits(value)
     too_much = int(problem.sizes @ problem.counts) - sum(rooms)
     too_many = problem.n - sum(most_jobs(problem, rooms, budget.limits))
     return choose(0, 0, problem.budget_at(value), too_much, too_many)

@@ -2,21 +2,27 @@
 
 import numpy as np
 
-from shortsched.auto.decisions import Budget, narrow
-from shortsched.auto.knapsack import PRIORITY, Knapsack
+from shortsched.auto.engine.decisions import Budget, narrow
+from shortsched.auto.engine.stage import stage
+from shortsched.auto.knapsack.core import PRIORITY, Knapsack
+from shortsched.frame.problem import Feature
 from shortsched.frame.search import Search
 from shortsched.placement import Placement
 
 
-def split_between_two(search: Search, effort: int) -> None:
+@stage(
+    takes={Feature.UNRELATED},
+    needs={Feature.UNRELATED},
+    suits=lambda search: search.problem.m == 2,
+    is_repeatable=True,
+)
+def two_machine_knapsack(search: Search, effort: int) -> None:
     """An exact search for two unrelated machines."""
     problem = search.problem
-    if problem.m != 2 or problem.features != {"unrelated machines"}:
-        return
     knapsack = Knapsack(problem.sizes[:, 0], problem.sizes[:, 1], problem.counts, search.limits)
 
     def decide(value: int) -> Placement | None:
-        second = knapsack.best(problem.rooms(value)[1], Budget(PRIORITY * effort, search.limits))
+        second = knapsack.best(problem.load_limits(value)[1], Budget(PRIORITY * effort, search.limits))
         placement = Placement.from_dense(np.array([problem.counts - second, second]).T)
         return placement if search.offer(placement) <= value else None
 

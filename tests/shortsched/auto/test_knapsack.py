@@ -5,9 +5,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from shortsched.auto import decisions
-from shortsched.auto.decisions import Budget
-from shortsched.auto.knapsack import Knapsack, exactly_by_ratio
+from shortsched.auto.engine import decisions
+from shortsched.auto.engine.decisions import Budget
+from shortsched.auto.knapsack.core import Knapsack, exactly_by_ratio
 from shortsched.frame.limits import Limits
 from tests.shortsched.auto.staging import CountedLimits
 

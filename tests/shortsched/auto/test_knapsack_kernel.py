@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from shortsched.auto.knapsack_kernel import Item, could_win, is_dominated
+from shortsched.auto.knapsack.core_kernel import Item, could_win, is_dominated
 
 
 def test_is_dominated():

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from shortsched.auto.bounds.rejection import choose_rejections
-from shortsched.auto.part import kept_jobs, on_parts, part_of, solve_part
+from shortsched.auto.bounds.rejection import rejection_knapsack
+from shortsched.auto.engine.subproblems import kept_jobs, on_parts, part_of, solve_part
 from shortsched.frame.limits import Limits
 from shortsched.frame.search import Search
 from shortsched.placement import Placement
@@ -12,9 +12,9 @@ from tests.shortsched.auto.staging import after, problem_of
 def test_a_part_is_solved_with_the_stages_that_it_is_given():
     problem = problem_of(times=[3, 3, 2, 2, 2, 9], machines=2, weights=[5] * 5 + [1], rejection_budget=1)
     jobs = []
-    stage = on_parts(choose_rejections, [lambda part, effort: jobs.append(part.problem.n)])
+    stage = on_parts(rejection_knapsack, [lambda part, effort: jobs.append(part.problem.n)])
     after(stage, problem)
-    assert (stage.__name__, set(jobs)) == ("choose_rejections", {5})
+    assert (stage.__name__, set(jobs)) == ("rejection_knapsack", {5})
 
 
 def test_types_become_one_only_if_all_their_machines_agree():

@@ -3,8 +3,8 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from shortsched.auto.decisions import FOUND, PAUSED
-from shortsched.auto.records import Record, bind
+from shortsched.auto.engine.decisions import FOUND, PAUSED
+from shortsched.auto.engine.records import Record, bind
 from shortsched.frame.compiled import kernel
 from shortsched.frame.limits import Limits
 

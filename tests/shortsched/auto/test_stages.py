@@ -4,9 +4,9 @@ import pytest
 
 from shortsched import halving
 from shortsched.auto.bounds.counting import MAX_ODD_JOBS, divisors
-from shortsched.auto.packing import can_pack
 from shortsched.auto.stages import STAGES
 from shortsched.frame import widths
+from shortsched.frame.problem import Feature
 from tests.shortsched.auto import cases
 from tests.shortsched.auto.staging import effort_for, started
 
@@ -37,40 +37,43 @@ def table_work(problem):
 
 # The small problems that each stage is meant to take. It must pass over all others.
 TAKES = {
-    "split_between_two": lambda p: p.m == 2 and p.features == {"unrelated machines"},
-    "choose_rejections": lambda p: "rejection" in p.features,
-    "reject_by_date": lambda p: (
-        p.features >= {"rejection", "release dates"} and not p.unrelated and p.n < MANY and can_pack(p)
+    "two_machine_knapsack": lambda p: p.m == 2 and p.features == {Feature.UNRELATED},
+    "rejection_knapsack": lambda p: Feature.REJECTION in p.features,
+    "dated_rejection_knapsack": lambda p: (
+        p.features >= {Feature.REJECTION, Feature.RELEASE_DATES}
+        and not p.unrelated
+        and p.n < MANY
+        and p.totals_fit_words
     ),
-    "level_loads": can_trade,
-    "count_jobs": all_jobs_run,
-    "count_residues": lambda p: all_jobs_run(p) and any(divisors(p.sizes, p.counts, MAX_ODD_JOBS)),
-    "count_late_work": lambda p: all_jobs_run(p) and "release dates" in p.features,
-    "cover_jobs": is_identical_with_few_equal_jobs,
-    "complete_machines": all_jobs_run,
-    "wander": can_trade,
-    "solve_bottlenecks": lambda p: all_jobs_run(p) and p.features,
-    "try_rejections": lambda p: "rejection" in p.features and not p.unrelated,
-    "anneal": is_beyond_trades,
-    "branch_on_jobs": lambda p: p.features,
-    "price_configurations": lambda p: not p.unrelated and p.n <= 40 * p.m and can_pack(p),
-    "branch_on_values": lambda p: p.features and p.n <= 2000 and can_pack(p),
-    "search_lattice": lambda p: p.n >= 4 * p.types * p.m,
-    "halve": lambda p: table_work(p) <= 2**29,
+    "pairwise_exchange": can_trade,
+    "pigeonhole_bound": all_jobs_run,
+    "divisor_bound": lambda p: all_jobs_run(p) and any(divisors(p.sizes, p.counts, MAX_ODD_JOBS)),
+    "remaining_work_bound": lambda p: all_jobs_run(p) and Feature.RELEASE_DATES in p.features,
+    "exact_cover": is_identical_with_few_equal_jobs,
+    "bin_completion": all_jobs_run,
+    "local_search": can_trade,
+    "bottleneck_bound": lambda p: all_jobs_run(p) and p.features,
+    "rejection_enumeration": lambda p: Feature.REJECTION in p.features and not p.unrelated,
+    "simulated_annealing": is_beyond_trades,
+    "branch_and_bound": lambda p: p.features,
+    "column_generation": lambda p: not p.unrelated and p.n <= 40 * p.m and p.totals_fit_words,
+    "lagrangian_branch_and_bound": lambda p: p.features and p.n <= 2000 and p.totals_fit_words,
+    "lattice_search": lambda p: p.n >= 4 * p.types * p.m,
+    "dynamic_programming": lambda p: table_work(p) <= 2**29,
 }
 # These may search in vain and report nothing. That they read the clock then shows that they ran.
-MAY_FIND_NOTHING = ("anneal", "price_configurations", "solve_bottlenecks")
+MAY_FIND_NOTHING = ("simulated_annealing", "column_generation", "bottleneck_bound")
 # Many copies may take these more than one round.
-MAY_LEAVE_COPIES_OPEN = ("branch_on_values", "search_lattice")
+MAY_LEAVE_COPIES_OPEN = ("lagrangian_branch_and_bound", "lattice_search")
 # These have no form on Python integers.
-NEED_WORDS = ("reject_by_date", "price_configurations", "branch_on_values")
+NEED_WORDS = ("dated_rejection_knapsack", "column_generation", "lagrangian_branch_and_bound")
 
 each_stage = pytest.mark.parametrize("stage", STAGES, ids=lambda stage: stage.__name__)
 
 
 def may_run_out_of_steps(name, problem):
     """Before it decides any value: among very many jobs, or on tables that take most of a round."""
-    return problem.n >= MANY or (name == "halve" and table_work(problem) > 2**26)
+    return problem.n >= MANY or (name == "dynamic_programming" and table_work(problem) > 2**26)
 
 
 def check(stage, all_cases):
@@ -106,7 +109,9 @@ def test_small_numbers(stage):
 
 @each_stage
 def test_sizes_past_int64(stage):
-    assert bool(check(stage, cases.sizes_past_int64())) != (stage.__name__ in (*NEED_WORDS, "halve"))
+    assert bool(check(stage, cases.sizes_past_int64())) != (
+        stage.__name__ in (*NEED_WORDS, "dynamic_programming")
+    )
 
 
 @each_stage
@@ -117,7 +122,7 @@ def test_ticks_past_int64(stage):
 @each_stage
 def test_one_huge_entry(stage):
     # A huge entry makes the machines unequal, or the jobs too many for a list of their sets.
-    assert bool(check(stage, cases.one_huge_entry())) != (stage.__name__ == "cover_jobs")
+    assert bool(check(stage, cases.one_huge_entry())) != (stage.__name__ == "exact_cover")
 
 
 @each_stage

@@ -3,9 +3,9 @@ import time
 import pytest
 
 from experiments.ablation import fields_of
-from shortsched.auto.improve.annealing import anneal
-from shortsched.auto.searches.branching import branch_on_jobs
-from shortsched.auto.threads import run_round_on_two
+from shortsched.auto.engine.threads import run_round_on_two
+from shortsched.auto.improve.annealing import simulated_annealing
+from shortsched.auto.searches.branching import branch_and_bound
 from tests.shortsched.auto.staging import after, problem_of, started
 
 
@@ -21,7 +21,7 @@ def delayed(stage, seconds):
 def test_the_plan_does_not_depend_on_which_thread_is_faster(n):
     problem, plans = problem_of(**fields_of("unrelated", "narrow", 5, n, 1000, 0)), []
     for first, second in (0, 0.1), (0.1, 0):
-        stages = [delayed(branch_on_jobs, first), delayed(anneal, second)]
+        stages = [delayed(branch_and_bound, first), delayed(simulated_annealing, second)]
         search = after(
             lambda s, effort, stages=stages: run_round_on_two(s, stages, stages[1:], effort), problem
         )

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import shortsched.auto
-from shortsched.auto import certifying
+from shortsched.auto.configuration import certifying
 from shortsched.frame.limits import OutOfTime
 
 COMMAND, JOBS = "solve jobs -m 2 --certify --output plan.json", "1 2 2 2"

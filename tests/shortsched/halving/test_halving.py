@@ -13,9 +13,10 @@ from shortsched.frame.search import run
 from shortsched.halving import close_gap, levels
 from shortsched.halving.engine import plan_pass, solve_range
 from shortsched.result import Work
-from shortsched.tables import effort, forward_kernels, passage, sumset
-from shortsched.tables.cost_kernels import Floors
-from shortsched.tables.steps import SQUARE
+from shortsched.tables.kernels import forward_kernels
+from shortsched.tables.kernels.cost_sumset_kernels import Floors
+from shortsched.tables.kernels.steps import SQUARE
+from shortsched.tables.run import dp_run, runner, sumset
 from tests.brute_force import KINDS, TABLE_1, assert_solves, random_fields
 from tests.reachable import optimum_by_states, repeated_fields
 
@@ -34,7 +35,7 @@ def repeated_cases(kind):
 
 
 def find_schedule(problem, value):
-    return solve_range(problem, effort.Effort(Limits(), Work()), value, value)
+    return solve_range(problem, runner.Effort(Limits(), Work()), value, value)
 
 
 def decides_rightly(fields, best):
@@ -92,9 +93,9 @@ def test_the_paths_of_large_tables_give_the_same_optimum(kind, way, monkeypatch)
         return ways[0 if way == "transform" else -1].make()
 
     monkeypatch.setattr(forward_kernels, "advance", leave_squares)
-    monkeypatch.setattr(passage, "square", square)
-    monkeypatch.setattr(passage, "_KEPT_BYTES", 0)
-    monkeypatch.setattr(effort, "_SHARED_BYTES", 0)
+    monkeypatch.setattr(dp_run, "square", square)
+    monkeypatch.setattr(dp_run, "_KEPT_BYTES", 0)
+    monkeypatch.setattr(runner, "_SHARED_BYTES", 0)
     for fields, best in repeated_cases(kind)[:8]:
         assert_solves(partial(short_ilp, threads=2), fields, best)
     assert taken
@@ -127,7 +128,7 @@ def test_takes_no_lucky_exit():
 
 
 def test_work_does_not_depend_on_threads(monkeypatch):
-    monkeypatch.setattr(effort, "_SHARED_BYTES", 0)
+    monkeypatch.setattr(runner, "_SHARED_BYTES", 0)
     for instance in (
         Instance(range(1, 20), speeds=[1, 2, 3], counts=[77] * 19),
         Instance([[3, 9], [7, 4], [5, 5]], counts=[99, 70, 31]),
@@ -180,7 +181,7 @@ def test_a_stopped_run_keeps_its_schedule_and_bound():
 def test_a_plan_foretells_the_work(bundles):
     problem, _ = reduce(Instance(range(1, 40), 3, counts=[999] * 39))
     planned, work = plan_pass(problem, 259740, 259740, Limits(), bundles=bundles), Work()
-    assert planned.solve(effort.Effort(Limits(), work)) is not None
+    assert planned.solve(runner.Effort(Limits(), work)) is not None
     assert planned.plan.work / 2 < work.cells < 2 * planned.plan.work
 
 

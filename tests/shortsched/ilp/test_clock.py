@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from shortsched import Instance, ilp, solve
-from shortsched.frame import parts
+from shortsched.frame import chunks
 from shortsched.frame.limits import Limits
 from shortsched.ilp import min_plus, papadimitriou, squares, steinitz
 from shortsched.ilp.program import unlimited
@@ -22,7 +22,7 @@ class Counted(Limits):
 
 @pytest.fixture
 def small_parts(monkeypatch):
-    monkeypatch.setattr(parts, "_BYTES_AT_ONCE", 800)
+    monkeypatch.setattr(chunks, "_BYTES_AT_ONCE", 800)
 
 
 def most_calls_between_looks(monkeypatch, run):

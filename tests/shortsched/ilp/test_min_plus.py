@@ -4,7 +4,7 @@ import random
 import numpy as np
 import pytest
 
-from shortsched.frame import parts
+from shortsched.frame import chunks
 from shortsched.frame.limits import Limits
 from shortsched.frame.widths import integers
 from shortsched.ilp.min_plus import least_cost_square
@@ -31,7 +31,7 @@ def by_all_pairs(costs, window, spread, at_most):
 
 @pytest.mark.parametrize("unit", [1, 2**59, 2**61, 2**130])
 def test_matches_all_pairs(unit, monkeypatch):
-    monkeypatch.setattr(parts, "_BYTES_AT_ONCE", 200)
+    monkeypatch.setattr(chunks, "_BYTES_AT_ONCE", 200)
     for seed in range(30):
         rng, rows = random.Random(seed), 1 + seed % 3
         points = sorted({tuple(rng.randrange(4) for _ in range(rows)) for _ in range(14)})

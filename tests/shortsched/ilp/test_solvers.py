@@ -4,7 +4,7 @@ from collections import Counter
 import pytest
 
 from shortsched import ilp
-from shortsched.frame import parts
+from shortsched.frame import chunks
 from shortsched.ilp import min_plus, steinitz
 from tests.shortsched.ilp.programs import assert_agrees, by_enumeration, by_highs, dot, random_program
 
@@ -90,7 +90,7 @@ def test_a_long_slanted_tube():
 
 def test_work_cut_into_the_smallest_parts_gives_the_same_answers(monkeypatch):
     for module, size in (
-        (parts, "_BYTES_AT_ONCE"),
+        (chunks, "_BYTES_AT_ONCE"),
         (min_plus, "_PAIRS"),
         (min_plus, "_CELLS"),
         (steinitz, "_ARCS"),

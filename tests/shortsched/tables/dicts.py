@@ -6,11 +6,11 @@ import numpy as np
 
 from shortsched.frame.limits import Limits
 from shortsched.result import Work
-from shortsched.tables.effort import Effort
-from shortsched.tables.passage import Passage
-from shortsched.tables.plan import plan
-from shortsched.tables.steps import Moves, adding
-from shortsched.tables.table import Space
+from shortsched.tables.kernels.steps import Moves, adding
+from shortsched.tables.run.dp_run import Passage
+from shortsched.tables.run.plan import plan
+from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.table import Space
 
 SUMS = [[-1, -1], [2, 2], [-1, 2], [3, 3, 3], [3, 3, 4], [3, 4, 3], [4, 5, 4, 5]]
 

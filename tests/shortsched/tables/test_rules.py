@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from shortsched import LimitError
-from shortsched.tables.cost_kernels import is_final
-from shortsched.tables.layers import settle_costs
-from shortsched.tables.run_kernels import Runs, longest_runs_cover
-from shortsched.tables.table import cost_type
-from shortsched.tables.window_kernels import halves, tighten
+from shortsched.tables.kernels.bit_sumset_kernels import Runs, longest_runs_cover
+from shortsched.tables.kernels.cost_sumset_kernels import is_final
+from shortsched.tables.kernels.layers import settle_costs
+from shortsched.tables.kernels.window_kernels import halves, tighten
+from shortsched.tables.run.table import cost_type
 
 
 @pytest.mark.parametrize("apart", range(4))

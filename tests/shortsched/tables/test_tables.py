@@ -11,10 +11,10 @@ from shortsched.frame.limits import Limits
 from shortsched.result import Work
 from shortsched.tables import effort as effort_module
 from shortsched.tables import passage as passage_module
-from shortsched.tables.effort import Effort
-from shortsched.tables.steps import DOUBLE, SQUARE, with_cuts
-from shortsched.tables.sumset import square
-from shortsched.tables.transform import by_fft
+from shortsched.tables.kernels.steps import DOUBLE, SQUARE, with_cuts
+from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.sumset import square
+from shortsched.tables.run.transform import by_fft
 from tests.shortsched.tables.dicts import SUMS, contents, narrowed, passage_of, random_steps, within
 
 cases = given(st.integers(0, 10**6).map(np.random.default_rng), st.sampled_from(SUMS), st.booleans())

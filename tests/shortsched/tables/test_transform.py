@@ -6,8 +6,8 @@ from scipy import fft, signal
 
 from shortsched.frame.limits import Limits
 from shortsched.result import Work
-from shortsched.tables import transform
-from shortsched.tables.effort import Effort
+from shortsched.tables.run import transform
+from shortsched.tables.run.runner import Effort
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -12,10 +12,11 @@ from shortsched.frame.limits import Limits
 from shortsched.frame.reduction import reduce
 from shortsched.halving.engine import plan_pass
 from shortsched.result import Work
-from shortsched.tables import back_kernels, passage
-from shortsched.tables.back_kernels import Targets, exchange, thin
-from shortsched.tables.effort import Effort
-from shortsched.tables.steps import SQUARE
+from shortsched.tables.kernels import backtracking_kernels
+from shortsched.tables.kernels.backtracking_kernels import Targets, exchange, thin
+from shortsched.tables.kernels.steps import SQUARE
+from shortsched.tables.run import dp_run
+from shortsched.tables.run.runner import Effort
 from tests.shortsched.tables.dicts import contents
 
 
@@ -61,11 +62,11 @@ def test_the_cheaper_pair_takes_over(cost, amounts):
 )
 def test_the_way_back_keeps_within_its_bound_from_targets_all_over_a_table(instance, monkeypatch):
     """Every count is 2^k - 1, so the windows are at their widest, and every cell of one is made a target."""
-    monkeypatch.setattr(passage, "_KEPT_BYTES", 2**30)
+    monkeypatch.setattr(dp_run, "_KEPT_BYTES", 2**30)
     problem, _ = reduce(instance)
     value = int(solve(instance).objective / problem.unit)
     planned = plan_pass(problem, value, value, Limits())
-    made = passage.Passage(planned.plan, Effort(Limits(), Work()))
+    made = dp_run.Passage(planned.plan, Effort(Limits(), Work()))
     steps, chain = planned.plan.steps, made._chain
     squares = np.flatnonzero(steps.operations == SQUARE)[-5:][::-1]
     widest = made._layer(end := squares[0] + 1)
@@ -76,7 +77,10 @@ def test_the_way_back_keeps_within_its_bound_from_targets_all_over_a_table(insta
     chosen = np.zeros((len(steps.choices), steps.options.shape[1]), np.int64)
     by_kind = steps._replace(types=np.arange(len(steps.choices)), copies=np.ones_like(steps.copies))
     for step in squares:
-        targets, end = back_kernels.trace(chain, by_kind, step, end, targets, chosen, made._empty), step
+        targets, end = (
+            backtracking_kernels.trace(chain, by_kind, step, end, targets, chosen, made._empty),
+            step,
+        )
         assert len(targets.points) <= most_targets(made._layer(step).shape)
         assert max(pair_sums(targets.points).values(), default=1) == 1
     left = targets.amounts @ (targets.points + made._corner(end))

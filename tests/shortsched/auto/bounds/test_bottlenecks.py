@@ -1,10 +1,10 @@
-from shortsched.auto.bounds.bottlenecks import solve_bottlenecks
-from shortsched.auto.part import on_parts
+from shortsched.auto.bounds.bottlenecks import bottleneck_bound
+from shortsched.auto.engine.subproblems import on_parts
 from shortsched.auto.stages import STAGES
 from tests.brute_force import optimum
 from tests.shortsched.auto.staging import after, problem_of
 
-SOLVE_BOTTLENECKS = on_parts(solve_bottlenecks, STAGES)
+SOLVE_BOTTLENECKS = on_parts(bottleneck_bound, STAGES)
 
 
 def test_a_fast_machine_with_two_slots_leaves_three_jobs_to_the_others():

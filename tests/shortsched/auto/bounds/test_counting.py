@@ -1,19 +1,19 @@
 import pytest
 
-from shortsched.auto.bounds.counting import count_jobs, count_residues, regular_room
-from shortsched.auto.part import most_jobs
+from shortsched.auto.bounds.counting import divisor_bound, pigeonhole_bound, regular_room
+from shortsched.auto.engine.subproblems import most_jobs
 from shortsched.frame.limits import OutOfTime
 from tests.shortsched.auto.staging import CountedLimits, after, problem_of
 
 
 def test_two_of_four_jobs_share_one_of_three_machines():
     problem = problem_of(times=[10, 11, 12, 13], machines=3)
-    assert problem.objective(after(count_jobs, problem).lower) == 21
+    assert problem.objective(after(pigeonhole_bound, problem).lower) == 21
 
 
 def test_loads_are_multiples_of_ten_but_for_one():
     problem = problem_of(times=[10, 30, 1], counts=[51, 50, 1], machines=4)
-    assert problem.objective(after(count_residues, problem).lower) == 510
+    assert problem.objective(after(divisor_bound, problem).lower) == 510
 
 
 def test_loops_over_machines_look_at_the_clock():

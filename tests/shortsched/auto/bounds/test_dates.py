@@ -1,8 +1,8 @@
 import random
 
-from shortsched.auto.bounds.dated_rejection import reject_by_date
-from shortsched.auto.bounds.late_work import count_late_work, late_work
-from shortsched.auto.part import on_parts
+from shortsched.auto.bounds.dated_rejection import dated_rejection_knapsack
+from shortsched.auto.bounds.remaining_work import late_work, remaining_work_bound
+from shortsched.auto.engine.subproblems import on_parts
 from shortsched.auto.stages import STAGES
 from tests.brute_force import optimum
 from tests.shortsched.auto.staging import after, problem_of, started
@@ -12,7 +12,7 @@ def test_a_long_job_that_is_released_early_still_leaves_work_for_later():
     problem = problem_of(times=[10, 10, 3, 3], machines=3, release_dates=[0, 0, 6, 6], counts=[1, 1, 2, 1])
     time, left = late_work(problem)
     assert (time, int(left @ problem.counts)) == (6, 17)
-    assert problem.objective(after(count_late_work, problem).lower) == 12
+    assert problem.objective(after(remaining_work_bound, problem).lower) == 12
 
 
 def test_rejection_by_date_is_sound_and_raises_the_start():
@@ -24,7 +24,7 @@ def test_rejection_by_date_is_sound_and_raises_the_start():
         problem = problem_of(**fields, rejection_budget=4)
         if (start := started(problem)).finished:
             continue
-        search = after(on_parts(reject_by_date, STAGES), problem)
+        search = after(on_parts(dated_rejection_knapsack, STAGES), problem)
         assert problem.objective(search.lower) <= optimum(fields | {"rejection_budget": 4})
         raised += search.lower > start.lower
     assert raised > 10

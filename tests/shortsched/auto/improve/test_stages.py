@@ -5,10 +5,10 @@ import random
 import numpy as np
 import pytest
 
-from shortsched.auto.improve.annealing import anneal
-from shortsched.auto.improve.rebalancing import level_loads, wander
-from shortsched.auto.improve.rooms import MAX_SLACK, slack_by_date
-from shortsched.auto.improve.spread import use_idle_machines
+from shortsched.auto.improve.annealing import simulated_annealing
+from shortsched.auto.improve.idle_machines import use_idle_machines
+from shortsched.auto.improve.local_search import local_search, pairwise_exchange
+from shortsched.auto.improve.slack import MAX_SLACK, slack_by_date
 from shortsched.frame.limits import Limits, OutOfTime
 from shortsched.frame.search import Search
 from shortsched.placement import Placement
@@ -23,7 +23,7 @@ def all_on_the_first(**fields):
 
 
 @pytest.mark.parametrize("top", [99, 2**53, 2**58, 2**63, 10**390], ids=int.bit_length)
-@pytest.mark.parametrize("stage", [level_loads, wander, anneal])
+@pytest.mark.parametrize("stage", [pairwise_exchange, local_search, simulated_annealing])
 def test_an_uneven_schedule_becomes_even_at_any_width(stage, top):
     rng = random.Random(top)
     times, weights = ([rng.randint(top // 2, top) for _ in range(12)] for _ in "tw")
@@ -38,11 +38,11 @@ def test_trades_move_load_that_is_past_a_word(size):
     search = all_on_the_first(times=[size, size + 1], counts=[5 * 10**17] * 2, machines=2)
     before = search.upper
     search.prove(before // 2, "the total load")
-    level_loads(search, 2**14)
+    pairwise_exchange(search, 2**14)
     assert search.upper < before
 
 
-@pytest.mark.parametrize("stage", [wander, anneal])
+@pytest.mark.parametrize("stage", [local_search, simulated_annealing])
 def test_a_stage_that_gains_little_at_a_time_ends_and_looks_at_the_clock(stage):
     fields = {"times": [2**52, 2**52 + 1], "counts": [2**40] * 2, "machines": 2}
     search = all_on_the_first(**fields, weights=[1, 1], rejection_budget=1)

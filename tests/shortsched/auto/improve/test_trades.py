@@ -5,9 +5,9 @@ import random
 import numpy as np
 import pytest
 
-from shortsched.auto.improve import trades
-from shortsched.auto.improve.rooms import MAX_SLACK
-from shortsched.auto.improve.trades import _Moves, _Pair, _Stock, _Sums
+from shortsched.auto.improve import exchange_kernel
+from shortsched.auto.improve.exchange_kernel import _Moves, _Pair, _Stock, _Sums
+from shortsched.auto.improve.slack import MAX_SLACK
 
 EVEN = np.ones(2)
 
@@ -29,7 +29,7 @@ def pool_of(copies, slots):
 def test_random_numbers_are_even_and_never_wrap(seed):
     dice = np.array([seed])
     with np.errstate(over="raise"):
-        draws = np.array([trades._random(dice) for _ in range(8000)])
+        draws = np.array([exchange_kernel._random(dice) for _ in range(8000)])
     cells = np.bincount((draws[::2] * 4).astype(int) * 4 + (draws[1::2] * 4).astype(int))
     assert len(cells) == 16
     assert abs(cells - 250).max() < 60
@@ -37,31 +37,35 @@ def test_random_numbers_are_even_and_never_wrap(seed):
 
 def test_levelling_pairs_the_last_machine_with_the_first_by_time():
     slack, slowness, dice = np.array([[-9], [-4], [8], [3]]), np.array([1.0, 3, 1, 3]), np.array([1])
-    assert trades._choose_pair(slack, slowness, True, 0, dice) == _Pair(a=1, b=3, date=0, need=4, free=3)
-    assert trades._choose_pair(abs(slack), slowness, True, 0, dice).a == -1
+    assert exchange_kernel._choose_pair(slack, slowness, True, 0, dice) == _Pair(
+        a=1, b=3, date=0, need=4, free=3
+    )
+    assert exchange_kernel._choose_pair(abs(slack), slowness, True, 0, dice).a == -1
 
 
 def test_pool_has_the_jobs_of_its_dates_that_may_change_sides():
     allowed = np.array([[1, 1], [0, 1], [1, 1], [1, 1]], bool)
-    setting = trades.Setting(np.arange(4), np.array([0, 1, 1, 2]), allowed, EVEN, None, 2, 0)
+    setting = exchange_kernel.Setting(np.arange(4), np.array([0, 1, 1, 2]), allowed, EVEN, None, 2, 0)
     pool = pool_of(0, [0, 0])
-    trades._fill_pool(pool, pool_of(7, [5, 6]), setting, pair_of(0, 0)._replace(date=1), 1)
+    exchange_kernel._fill_pool(pool, pool_of(7, [5, 6]), setting, pair_of(0, 0)._replace(date=1), 1)
     assert (pool.lengths.tolist(), pool.kinds[0, 0], pool.copies[0, 0]) == ([1, 0], 2, 7)
     assert pool.slots.tolist() == [5, 6]
 
 
 def test_even_shift_makes_both_machines_end_together():
-    assert trades._even_shift(pair_of(10, 2), np.array([1.0, 3.0])) == 4
+    assert exchange_kernel._even_shift(pair_of(10, 2), np.array([1.0, 3.0])) == 4
 
 
 def test_random_shift_stays_near_the_smaller_end_of_its_range():
     dice = np.array([1])
-    assert {trades._random_shift(pair_of(5, 900), 1, dice) for _ in range(50)} == {5, 6, 7}
+    assert {exchange_kernel._random_shift(pair_of(5, 900), 1, dice) for _ in range(50)} == {5, 6, 7}
 
 
 @pytest.mark.parametrize(("wanted", "slots", "count"), [(8, 8, 8), (7, 8, 0), (8, 7, 0)])
 def test_every_job_is_listed_only_if_moves_and_slots_suffice(wanted, slots, count):
-    assert trades._list_every_job(no_moves(), wanted, pool_of(2, [9, slots]), np.arange(1, 5)) == count
+    assert (
+        exchange_kernel._list_every_job(no_moves(), wanted, pool_of(2, [9, slots]), np.arange(1, 5)) == count
+    )
 
 
 @pytest.mark.parametrize(("copies", "longest"), [(5, 9), (10**17, 2**52 - 1)])
@@ -70,7 +74,7 @@ def test_any_subset_of_the_drawn_moves_can_be_made(copies, longest):
     for slots in ([0, 0], [0, 3], [copies, copies]) * 10:
         moves = no_moves()
         with np.errstate(over="raise"):
-            count = trades._draw_moves(moves, 24, pool_of(copies, slots), sizes, MAX_SLACK, dice)
+            count = exchange_kernel._draw_moves(moves, 24, pool_of(copies, slots), sizes, MAX_SLACK, dice)
         leaving, moved, shifts = (column[:count] for column in moves)
         assert count > 0
         assert all(moved[(leaving == kind).any(axis=1)].sum() <= copies for kind in range(4))
@@ -86,7 +90,7 @@ def test_closest_subset_is_the_closest_that_is_not_empty():
         misses = [
             abs(sum(shifts[k] for k in range(count) if bits >> k & 1) - goal) for bits in range(2**count)
         ]
-        found = trades._closest_subset(shifts, count, goal, sums)
+        found = exchange_kernel._closest_subset(shifts, count, goal, sums)
         # Where doing nothing is best, the walk may pass the second best by.
         assert misses[found] == min(misses[1:]) or misses[0] < min(misses[1:])
 
@@ -104,26 +108,26 @@ def test_closest_subset_is_the_closest_that_is_not_empty():
     ],
 )
 def test_harm(slack, gains, levels, harm):
-    assert trades._harm(np.array(slack), np.array(gains), pair_of(0, 0), EVEN, levels) == harm
+    assert exchange_kernel._harm(np.array(slack), np.array(gains), pair_of(0, 0), EVEN, levels) == harm
 
 
 @pytest.mark.parametrize(
     ("free", "gain", "adds"), [(41, -1, True), (40, -1, False), (41, 1, False), (-41, 1, True)]
 )
 def test_load_may_not_leave_a_machine_with_plenty_of_room(free, gain, adds):
-    assert trades._adds_to_a_surplus(pair_of(0, free), gain, 10) == adds
+    assert exchange_kernel._adds_to_a_surplus(pair_of(0, free), gain, 10) == adds
 
 
 def test_harm_is_done_only_now_and_then_and_after_many_failures():
     dice = np.array([1])
-    assert not any(trades._leaves_a_dead_end(11, 3, dice) for _ in range(400))
-    assert 25 < sum(trades._leaves_a_dead_end(12, 3, dice) for _ in range(400)) < 75
+    assert not any(exchange_kernel._leaves_a_dead_end(11, 3, dice) for _ in range(400))
+    assert 25 < sum(exchange_kernel._leaves_a_dead_end(12, 3, dice) for _ in range(400)) < 75
 
 
 def test_a_trade_moves_jobs_and_slots_and_saturates_the_slack():
     held = _Stock(np.array([[0, 2, 0], [1, 0, 0]]), np.full((2, 3), 4), np.array([2, 1]), np.array([0, 9]))
     moves, slack = no_moves(), np.array([[MAX_SLACK - 1], [5]])
     moves.leaving[0], moves.copies[0] = (0, -1), 4
-    trades._carry_out(moves, 1, pair_of(0, 0), held, np.array([8]), slack)
+    exchange_kernel._carry_out(moves, 1, pair_of(0, 0), held, np.array([8]), slack)
     assert [held.kinds[i, : held.lengths[i]].tolist() for i in range(2)] == [[2], [0, 1]]
     assert (held.slots.tolist(), slack.tolist()) == ([4, 5], [[MAX_SLACK], [-3]])

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from experiments.ablation import FAMILIES, fields_of
-from shortsched.auto.records import bind
+from shortsched.auto.engine.records import bind
 from shortsched.auto.searches import branching
-from shortsched.auto.searches.branching import branch_on_jobs
+from shortsched.auto.searches.branching import branch_and_bound
 from tests.brute_force import optimum
 from tests.shortsched.auto.staging import after, problem_of, started
 
@@ -31,6 +31,6 @@ def test_loads_that_nearly_fill_a_word_stay_compiled_and_exact(mix, monkeypatch)
         problem = problem_of(**fields)
         if started(problem).finished:
             continue
-        search = after(branch_on_jobs, problem)
+        search = after(branch_and_bound, problem)
         assert problem.objective(search.lower) == problem.objective(search.upper) == optimum(fields)
     assert {type(cursor.spare) for cursor in cursors} == {np.int64}

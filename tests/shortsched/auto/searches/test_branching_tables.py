@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from experiments.ablation import fields_of
-from shortsched.auto import decisions
-from shortsched.auto.decisions import Budget
+from shortsched.auto.engine import decisions
+from shortsched.auto.engine.decisions import Budget
 from shortsched.auto.searches.branching_tables import Layout
 from shortsched.frame.limits import Limits
 from shortsched.start.prices import Prices

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from experiments.ablation import fields_of
-from shortsched.auto import decisions
-from shortsched.auto.decisions import Budget
+from shortsched.auto.engine import decisions
+from shortsched.auto.engine.decisions import Budget
 from shortsched.auto.searches import completion
-from shortsched.auto.searches.completion import can_fill, complete_machines, fill_machines
+from shortsched.auto.searches.completion import bin_completion, can_fill, fill_machines
 from shortsched.frame.limits import Limits, OutOfTime
 from tests.shortsched.auto.staging import EFFORT, CountedLimits, after, problem_of, started
 
@@ -13,7 +13,7 @@ from tests.shortsched.auto.staging import EFFORT, CountedLimits, after, problem_
 def test_stays_on_words_while_the_total_load_fits_one():
     problem = problem_of(times=[2**60, 2**60 - 1, 2**60 - 2, 3], counts=[1, 1, 1, 200], machines=2)
     assert completion._width(problem) is np.int64
-    assert after(complete_machines, problem).lower == 2**61 - 3
+    assert after(bin_completion, problem).lower == 2**61 - 3
 
 
 def test_python_integers_get_fewer_types():
@@ -26,7 +26,7 @@ def test_python_integers_get_fewer_types():
 @pytest.mark.parametrize("mix", ["dates", "capacities eligibility"])
 def test_set_up_goes_in_blocks(mix, monkeypatch):
     problem = problem_of(**fields_of(mix, "uniform", 3, 12, 1000, 0))
-    complete_machines(search := started(problem), EFFORT)
+    bin_completion(search := started(problem), EFFORT)
     assert search.finished
     best = search.upper
     monkeypatch.setattr(decisions, "_BLOCK_CELLS", 1)

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from shortsched.auto.searches.completion import complete_machines
-from shortsched.auto.searches.cover import cover_jobs
+from shortsched.auto.searches.completion import bin_completion
+from shortsched.auto.searches.cover import exact_cover
 from tests.shortsched.auto.staging import after, problem_of, started
 
 
@@ -16,7 +16,7 @@ def test_cover_agrees_with_bin_completion(top):
         problem = problem_of(times=times, machines=rng.randint(2, 4))
         if started(problem).finished:
             continue
-        reference, search = after(complete_machines, problem), after(cover_jobs, problem)
+        reference, search = after(bin_completion, problem), after(exact_cover, problem)
         assert reference.finished
         assert search.lower <= reference.upper <= search.upper
         covered += search.finished and "sets" in search.proof

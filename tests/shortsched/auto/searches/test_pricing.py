@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 import pytest
 
-from shortsched.auto.decisions import Budget
-from shortsched.auto.packing_kernel import Items, best_with_and_without, fill, pack
-from shortsched.auto.searches.pricing_kernel import FREE, Node, Options, gather
-from shortsched.auto.searches.pricing_tree import Tree, scratch_for
+from shortsched.auto.configuration.lagrangian_kernel import FREE, Node, Options, gather
+from shortsched.auto.configuration.lagrangian_tree import Tree, scratch_for
+from shortsched.auto.configuration.packing_kernel import Items, best_with_and_without, fill, pack
+from shortsched.auto.engine.decisions import Budget
 from shortsched.frame.limits import Limits
 from tests.brute_force import KINDS, optimum, random_fields
 from tests.shortsched.auto.staging import problem_of

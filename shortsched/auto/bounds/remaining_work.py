@@ -1,0 +1,48 @@
+"""A bound for release dates: no job runs on two machines at once, so some of it is left at any time."""
+
+import numpy as np
+
+from shortsched.auto.engine.stage import stage
+from shortsched.frame.problem import Feature, Problem
+from shortsched.frame.search import Search
+from shortsched.frame.widths import Integers
+from shortsched.start.pooled import pooled_end
+
+
+@stage(
+    takes={Feature.ELIGIBILITY, Feature.CAPACITIES, Feature.RELEASE_DATES},
+    needs={Feature.RELEASE_DATES},
+    least_effort=lambda problem: problem.types,
+)
+def remaining_work_bound(search: Search, effort: int) -> None:
+    """What cannot be done by some time, even on the fastest machine, must fit the machines' room after it."""
+    problem = search.problem
+    if (found := late_work(problem)) is not None:
+        time, left = found
+        if load := int(left @ problem.counts):
+            search.prove(time + pooled_end(problem.paces, load), "the work that cannot be done by some time")
+
+
+def late_work(problem: Problem) -> tuple[int, Integers] | None:
+    """The date that gives the best bound, and the least size of each type that is then not begun."""
+    if problem.releases is None or max(problem.horizon, *problem.paces) > 2**500:
+        return None
+    pace, order = min(problem.paces), np.argsort(problem.releases, kind="stable")
+    starts, counts = problem.releases[order].astype(float), problem.counts[order].astype(float)
+    ends = starts + problem.sizes[order].astype(float) * pace
+
+    def ticks_after(marks: Integers) -> Integers:
+        """For each start, by how much all copies' marks are later."""
+        by_mark = np.argsort(marks)
+        first = np.searchsorted(marks[by_mark], starts)
+        jobs, total = (
+            np.append(np.cumsum(x[by_mark][::-1])[::-1], 0)[first] for x in (counts, counts * marks)
+        )
+        return np.asarray(total - jobs * starts)
+
+    speed = sum(pace / each for each in problem.paces)
+    best = (starts + (ticks_after(ends) - ticks_after(starts)) / speed).argmax()
+    time = int(problem.releases[order[best]])
+    # Rooms are whole sizes, so a unit of size that has begun by then counts as done.
+    begun = -(np.minimum(problem.releases.astype(object) - time, 0) // pace)
+    return time, np.maximum(problem.sizes - begun, 0)

@@ -1,0 +1,1 @@
+"""The configuration bound: column generation, Lagrangian branch and bound, and certificates."""

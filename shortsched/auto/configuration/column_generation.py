@@ -1,0 +1,131 @@
+"""The configuration LP as a stage: its values raise the bound, and diving on its columns finds schedules."""
+
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+from itertools import count
+
+import numpy as np
+
+from shortsched.auto.configuration.master_lp import Column, Demand, Master, can_generate
+from shortsched.auto.configuration.packing import machine_kinds
+from shortsched.auto.engine.stage import stage
+from shortsched.errors import ScheduleError
+from shortsched.frame.problem import Feature
+from shortsched.frame.search import Search
+from shortsched.placement import Placement
+
+PROOF = "the configuration bound"
+# Loading HiGHS and setting it up takes about as long as this many steps.
+_SETUP, _SHARE = 2**21, 4
+# With more jobs on a machine than this, the bound is hardly above the fractional one.
+_MOST_JOBS_EACH = 40
+# With more kinds of machine or dates, the steps of `pricing` reach the same bound sooner than the LP.
+_MOST_KINDS, _MOST_DATES = 6, 100
+_ROUNDS_IN_A_DIVE, _CHOICES, _DEEPEST = 25, 3, 200
+
+
+def _suits(search: Search) -> bool:
+    problem = search.problem
+    return _work in search.kept or (
+        problem.n <= _MOST_JOBS_EACH * problem.m
+        and len(problem.dates) <= _MOST_DATES
+        and can_generate(problem, search.limits)
+        and machine_kinds(problem).max() < _MOST_KINDS
+    )
+
+
+@stage(
+    takes={Feature.ELIGIBILITY, Feature.CAPACITIES, Feature.RELEASE_DATES, Feature.REJECTION},
+    least_effort=lambda problem: _SETUP,
+    suits=_suits,
+)
+def column_generation(search: Search, effort: int) -> None:
+    """Go on from where the last round stopped."""
+    if _work not in search.kept:
+        search.kept[_work] = _work(search)
+    left = _SHARE * effort
+    for steps in search.kept[_work]:
+        if (left := left - steps) <= 0 or search.finished:
+            return
+
+
+def _work(search: Search) -> Iterator[int]:
+    master = Master(search.problem, search.lower, search.limits)
+    while True:
+        master.value = search.lower
+        found = yield from master.solve(master.whole_demand)
+        if not isinstance(found, bool):
+            search.prove(master.least_not_refuted(found, search.upper), PROOF)
+            yield 0
+        elif not found:
+            return
+        else:
+            for detours in count():
+                if not (yield from _dive(search, master, master.whole_demand, [], set(), detours)):
+                    return
+                if search.lower > master.value:
+                    break
+
+
+def _dive(
+    search: Search, master: Master, demand: Demand, fixed: list[list[Column]], barred: set[int], detours: int
+) -> Generator[int, None, bool]:
+    """Fix the column that the LP uses most, or on a detour another. Returns whether to try again."""
+    problem = search.problem
+    left_out = (
+        demand.counts.any()
+        if problem.weights is None
+        else problem.weights @ demand.counts > problem.budget_at(master.value)
+    )
+    if not left_out:
+        _offer(search, master, [column for columns in fixed for column in columns])
+        return False
+    if search.lower > master.value:
+        return True
+    if len(fixed) > _DEEPEST or not demand.machines.any():
+        return False
+    if (yield from master.solve(demand, _ROUNDS_IN_A_DIVE)) is not True:
+        return False
+    amounts, is_cut = master.amounts(), False
+    ranked = [
+        index
+        for index in np.argsort(-amounts, kind="stable").tolist()
+        if amounts[index] > 1e-6 and index not in barred
+    ]
+    for turn, index in enumerate(ranked[:_CHOICES]):
+        if turn > detours:
+            return True
+        # Columns that the LP uses whole are fixed together, unless this is a detour.
+        chosen = (
+            [index]
+            if turn or amounts[index] < 1 - 1e-6
+            else [k for k in ranked for _ in range(int(amounts[k] + 1e-6))]
+        )
+        counts, machines, columns = demand.counts.copy(), demand.machines.copy(), []
+        for column in (master.columns[k] for k in chosen):
+            copies = np.minimum(column.copies, counts[column.types])
+            counts[column.types] -= copies
+            machines[column.kind] -= 1
+            columns.append(column._replace(copies=copies))
+        is_cut |= yield from _dive(
+            search,
+            master,
+            Demand(counts, machines),
+            [*fixed, columns],
+            barred | set(ranked[:turn]),
+            detours - turn,
+        )
+    return is_cut
+
+
+def _offer(search: Search, master: Master, columns: list[Column]) -> None:
+    allocation = np.zeros((search.problem.types, search.problem.m), np.int64)
+    free = [
+        np.flatnonzero(master.kind_of_machine == kind).tolist()
+        for kind in range(len(master.whole_demand.machines))
+    ]
+    for kind, types, copies in columns:
+        allocation[types, free[kind].pop()] = copies
+    # Columns from rounded sizes, or that ignore a capacity, may make no schedule.
+    with suppress(ScheduleError):
+        search.offer(Placement.from_dense(allocation))

@@ -1,0 +1,1 @@
+"""What runs the stages: their declarations, rounds, threads, decision problems and subproblems."""

@@ -1,0 +1,93 @@
+"""Improves a schedule on related machines by trading jobs between two machines at a time."""
+
+import numpy as np
+
+from shortsched.auto.engine.decisions import STEPS_PER_CALL, highest_to_refute
+from shortsched.auto.engine.stage import stage
+from shortsched.auto.improve.exchange_kernel import Setting, trade
+from shortsched.auto.improve.slack import slack_by_date
+from shortsched.frame.chunks import PYTHON_STEPS, StepCounter
+from shortsched.frame.problem import Feature, date_classes
+from shortsched.frame.search import Search
+from shortsched.placement import Placement
+from shortsched.start.floats import bits_past_float
+from shortsched.start.greedy import eligibility, slowness
+
+_FEW_CELLS, _MAX_CELLS = 2**16, 2**24
+# How many more types than the fullest machine has now a machine may come to hold.
+_HEADROOM = 64
+# With huge counts each target may gain next to nothing, and the other stages must get their turn.
+_MAX_TARGETS = 64
+
+
+def _suits(search: Search) -> bool:
+    """There must be load to move, and the objective must be a makespan."""
+    problem = search.problem
+    return problem.m > 1 and problem.due is None and problem.sizes[-1] > 0
+
+
+@stage(
+    takes={Feature.ELIGIBILITY, Feature.CAPACITIES, Feature.RELEASE_DATES, Feature.REJECTION},
+    suits=_suits,
+    yields=True,
+    is_repeatable=True,
+)
+def pairwise_exchange(search: Search, effort: int) -> None:
+    """Even out the machine that ends last with another, until that stops helping."""
+    _rebalance(search, search.lower, 8 * effort, wanders=False)
+
+
+@stage(
+    takes={Feature.ELIGIBILITY, Feature.CAPACITIES, Feature.RELEASE_DATES, Feature.REJECTION},
+    suits=_suits,
+    yields=True,
+    is_repeatable=True,
+    on_second_thread=True,
+)
+def local_search(search: Search, effort: int) -> None:
+    """Pass the load that is over a target from machine to machine, until it finds room."""
+    _rebalance(search, search.lower, effort, wanders=True)
+    for _ in range(_MAX_TARGETS):
+        if search.finished or (target := highest_to_refute(search)) <= search.lower:
+            return
+        search.limits.check_time()
+        _rebalance(search, target, effort // 2, wanders=True)
+        if search.upper > target:
+            return
+        _rebalance(search, search.lower, effort // 2, wanders=False)
+
+
+def _rebalance(search: Search, target: int, effort: int, *, wanders: bool) -> None:
+    problem, best, m = search.problem, search.best, search.problem.m
+    if best is None or search.finished:
+        return
+    width = problem.types
+    if width > _HEADROOM and m * width > _FEW_CELLS:
+        width = min(width, 2 * int(np.bincount(best.machines, minlength=1).max()) + _HEADROOM)
+    cells = m * (2 * width + len(problem.dates))
+    if cells > _MAX_CELLS or not search.limits.fits(32 * cells):
+        return
+    StepCounter(search.limits).spend(PYTHON_STEPS * (m + len(best.rows)))
+    # Longer sizes lose their last bits, so that a sum of trades fits a word.
+    shift = bits_past_float(2 * int(problem.sizes[-1]))
+    sizes = (problem.sizes >> shift if shift else problem.sizes).astype(np.int64, copy=False)
+    slack = slack_by_date(problem, best, target, shift, search.limits)
+    setting = Setting(
+        sizes=sizes,
+        classes=date_classes(problem, problem.dates),
+        allowed=eligibility(problem),
+        slowness=slowness(problem),
+        # With 2n slots, a machine always has one free for every job.
+        capacities=np.array(problem.capacities or [2 * problem.n] * m),
+        width=width,
+        patience=0 if wanders else 2 * m + 4 + effort // 2**18,
+    )
+    dice, failures = np.array([1 + (effort + target % 1009) % 2**60]), 0
+    entries, is_done = np.array(best), False
+    while effort > 0 and not is_done:
+        steps = min(effort, max(STEPS_PER_CALL, 8 * entries.shape[1]))
+        entries, failures, is_done = trade(tuple(setting), entries, slack, dice, failures, steps)
+        search.offer(Placement(entries[0], entries[1], entries[2]))
+        is_done, effort = is_done or search.finished, effort - steps
+        if not is_done:
+            search.limits.check_time()

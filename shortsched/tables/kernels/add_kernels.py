@@ -1,0 +1,167 @@
+"""Adding one copy to a table. `layers.py` describes the layout.
+
+A packed layer may have bits set outside its window. They are true sums all the same, and no cell of a later
+window comes from one, since each window holds every reached cell that can lead into the next.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint64 as u64
+
+from shortsched.frame.compiled import inner, kernel, none_or_else
+from shortsched.placement import Indices
+from shortsched.tables.kernels.layers import (
+    COST,
+    HIGH,
+    Layer,
+    Outline,
+    columns_of,
+    enter_plane,
+    fill,
+    height_of,
+    plane_at,
+    row_span,
+    settle_costs,
+    width_of,
+)
+from shortsched.tables.kernels.strips import Strip, planes_of, share_of, strip_at, strips_in
+
+
+class _Adding(NamedTuple):
+    old: Layer
+    new: Layer
+    offsets: Indices  # For each option, what leads from a new cell back to its old one.
+    planes: Indices  # For each option, the old plane of the new plane at hand; -1 if there is none.
+
+
+@kernel
+def add_copy(
+    old: Layer, new: Layer, first: Indices, options: Indices, empty: Any, parts: int, part: int
+) -> None:
+    """A cell is reached if it is a reached cell of `old` plus an option. `first` is the new corner in `old`.
+
+    Largest value: the entries of a layer; in the cells, `empty` plus the dearest option.
+    """
+    count, coordinates = options.shape
+    scratch = np.empty((count + 3, max(count, coordinates)), np.int64)
+    point, moved = scratch[count, :coordinates], scratch[count + 1, :coordinates]
+    adding = _Adding(old, new, scratch[:count], scratch[count + 2, :count])
+    for option in range(count):
+        for c in range(coordinates - 1):
+            adding.offsets[option, c] = first[c] - options[option, c]
+        adding.offsets[option, COST] = first[COST] - options[option, COST]
+    share = share_of(new, parts, part, empty)
+    for plane in range(*planes_of(share)):
+        outline = enter_plane(plane, new.frame, new.sum_of_axis, point)
+        for option in range(count):
+            for axis in range(len(new.sum_of_axis) - 2):
+                moved[axis] = point[axis] + adding.offsets[option, axis]
+            adding.planes[option] = plane_at(old, moved) if outline.top <= outline.bottom else -1
+        for number in range(*strips_in(share, plane)):
+            _add_to_strip(empty, adding, outline, strip_at(new, share, plane, number))
+
+
+def _add_to_words(empty: None, adding: _Adding, outline: Outline, strip: Strip) -> None:
+    if strip.end - strip.begin == 1:
+        _add_to_column(adding, outline, strip)
+    else:
+        _add_to_row(adding, outline, strip)
+
+
+@inner
+def _add_to_column(adding: _Adding, outline: Outline, strip: Strip) -> None:
+    old, new, offsets, planes = adding
+    x_axis, old_height, old_columns, column = (
+        len(new.sum_of_axis) - 1,
+        height_of(old),
+        columns_of(old),
+        strip.begin,
+    )
+    at = (strip.plane * columns_of(new) + column) * height_of(new)
+    fill(new.cells, at + strip.top, strip.bottom - strip.top + 1, u64(0))
+    top, bottom = max(strip.top, outline.top), min(strip.bottom, outline.bottom)
+    if outline.slope:
+        top, bottom = max(top, outline.left - 64 * column - 63), min(bottom, outline.right - 64 * column)
+    for option in range(len(planes)):
+        rise, shift = offsets[option, x_axis - 1], offsets[option, x_axis]
+        lower, begin, end = column + (shift >> 6), max(top, -rise), min(bottom + 1, old_height - rise)
+        if planes[option] < 0 or begin >= end or not -1 <= lower < old_columns:
+            continue
+        # A word takes its bits from two old columns, of which one may lie outside the table.
+        to, down, up = u64(at + begin), u64(shift & 63), u64(-shift & 63)
+        below = (planes[option] * old_columns + lower) * old_height + rise + begin
+        has_above = down != 0 and lower + 1 < old_columns
+        if lower >= 0 and has_above:
+            low, high = u64(below), u64(below + old_height)
+            for y in range(u64(end - begin)):
+                new.cells[to + y] |= (old.cells[low + y] >> down) | (old.cells[high + y] << up)
+        elif lower >= 0 or has_above:
+            only = u64(below if lower >= 0 else below + old_height)
+            down, up = (down, u64(0)) if lower >= 0 else (u64(0), up)
+            for y in range(u64(end - begin)):
+                new.cells[to + y] |= (old.cells[only + y] >> down) << up
+
+
+@inner
+def _add_to_row(adding: _Adding, outline: Outline, strip: Strip) -> None:
+    old, new, offsets, planes = adding
+    x_axis, height, old_height, last = (
+        len(new.sum_of_axis) - 1,
+        height_of(new),
+        height_of(old),
+        columns_of(old) - 1,
+    )
+    y, at = strip.top, strip.plane * columns_of(new) * height + strip.top
+    if height == 1:
+        fill(new.cells, at + strip.begin, strip.end - strip.begin, u64(0))
+    else:
+        for column in range(strip.begin, strip.end):
+            new.cells[u64(at + column * height)] = 0
+    for option in range(len(planes) if outline.top <= y <= outline.bottom else 0):
+        old_y, shift = y + offsets[option, x_axis - 1], offsets[option, x_axis]
+        if planes[option] < 0 or not 0 <= old_y < old_height:
+            continue
+        of = planes[option] * (last + 1) * old_height + old_y
+        skip, down, up = shift >> 6, u64(shift & 63), u64(63 - (shift & 63))
+        # The words that only one word of the old row reaches, and then those between them.
+        if strip.begin <= -skip - 1 < strip.end:
+            new.cells[at + (-skip - 1) * height] |= old.cells[of] << u64(1) << up
+        if strip.begin <= last - skip < strip.end:
+            new.cells[at + (last - skip) * height] |= old.cells[of + last * old_height] >> down
+        begin, end = max(strip.begin, -skip), min(strip.end, last - skip)
+        if begin >= end:
+            continue
+        to, low = u64(at + begin * height), u64(of + (begin + skip) * old_height)
+        if height == old_height == 1:
+            for k in range(u64(end - begin)):
+                new.cells[to + k] |= old.cells[low + k] >> down | old.cells[low + k + u64(1)] << u64(1) << up
+        else:
+            for _ in range(end - begin):
+                high = low + u64(old_height)
+                new.cells[to] |= old.cells[low] >> down | old.cells[high] << u64(1) << up
+                to, low = to + u64(height), high
+
+
+def _add_to_costs(empty: Any, adding: _Adding, outline: Outline, strip: Strip) -> None:
+    old, new, offsets, planes = adding
+    x_axis, old_height, old_width, y = len(new.sum_of_axis) - 1, height_of(old), width_of(old), strip.top
+    at, held = (strip.plane * height_of(new) + y) * width_of(new), new.cells.dtype.type
+    fill(new.cells, at + strip.begin, strip.end - strip.begin, empty)
+    if not outline.top <= y <= outline.bottom:
+        return
+    left, right = row_span(outline, y)
+    left, right = max(left, strip.begin), min(right, strip.end - 1)
+    for option in range(len(planes)):
+        old_y, shift = y + offsets[option, x_axis - 1], offsets[option, x_axis]
+        begin, end = max(left, -shift), min(right + 1, old_width - shift)
+        if planes[option] < 0 or not 0 <= old_y < old_height or begin >= end:
+            continue
+        to, of = u64(at + begin), u64((planes[option] * old_height + old_y) * old_width + begin + shift)
+        cost = held(-offsets[option, COST])
+        for x in range(u64(end - begin)):
+            new.cells[to + x] = min(new.cells[to + x], held(old.cells[of + x] + cost))
+    settle_costs(new.cells, at + left, right - left + 1, new.frame[HIGH, COST], empty)
+
+
+_add_to_strip = none_or_else(_add_to_words, _add_to_costs)

@@ -1,0 +1,262 @@
+"""Planning a passage: the window of every layer, before any is made.
+
+A window holds what the start can reach and what can still reach the goal. The cost is special: its window's
+top is the most that a useful cell may cost, and below its bottom all costs are equally good.
+"""
+
+from typing import NamedTuple
+
+from shortsched.frame.compiled import inner, kernel
+from shortsched.frame.widths import Integers
+from shortsched.placement import Indices
+from shortsched.tables.kernels.layers import COST, HIGH, LOW
+from shortsched.tables.kernels.steps import ADD, CUT, SQUARE, Steps
+from shortsched.tables.kernels.strips import FEW_ROWS
+from shortsched.tables.kernels.work import STRETCH_WORK
+
+# Sizes are floats, which are exact for any table that fits, and are cut off here.
+_ENORMOUS, _TOO_LONG = 1e200, 2**61
+
+
+class Extent(NamedTuple):
+    """What the layers of a passage come to, the start aside."""
+
+    entries: float  # Words or costs, in all layers.
+    most_entries: float  # In the largest layer.
+    most_cells: float
+    additions: float  # Entries, counted once for each pass over them.
+    lines: float  # The same for rows of costs, or columns of words.
+    dearest: float  # The widest window of the cost, or the dearest option if that is more.
+
+
+class Geometry(NamedTuple):
+    """The layers of a passage, each counted from its own corner."""
+
+    sum_of_axis: Indices
+    frames: Indices
+    sizes: Indices  # In words or costs.
+    firsts: Indices  # For each step, the new corner as seen from the old layer.
+
+
+@inner
+def _tighten(window: Integers, sum_of_axis: Indices) -> bool:
+    axes = len(sum_of_axis)
+    for total in range(axes, window.shape[1] - 1):
+        least, most = 0, 0
+        for axis in range(axes):
+            if sum_of_axis[axis] == total:
+                least, most = least + window[LOW, axis], most + window[HIGH, axis]
+        window[LOW, total], window[HIGH, total] = (
+            max(window[LOW, total], least),
+            min(window[HIGH, total], most),
+        )
+        for axis in range(axes):
+            if sum_of_axis[axis] == total:
+                low, high = window[LOW, axis], window[HIGH, axis]
+                window[LOW, axis] = max(low, window[LOW, total] - (most - high))
+                window[HIGH, axis] = min(high, window[HIGH, total] - (least - low))
+    is_open = True
+    for coordinate in range(window.shape[1]):
+        is_open &= window[LOW, coordinate] <= window[HIGH, coordinate]
+    return is_open
+
+
+@kernel
+def tighten(window: Integers, sum_of_axis: Indices) -> bool:
+    """Shrink each axis and sum to what the others leave possible. False if nothing is left.
+
+    Largest value: the window's largest entry, times one more than the axes.
+    """
+    return _tighten(window, sum_of_axis)
+
+
+@inner
+def halves(low: int, high: int, apart: int, is_cost: bool) -> tuple[int, int]:
+    """Where two halves lie whose sum is from `low` to `high`, and that differ by at most `apart`.
+
+    No option is negative, so a half is never more than the whole. Two costs at the bottom must not add up to
+    more than `low`, so that one is rounded down.
+    """
+    return (low - apart + (0 if is_cost else 1)) >> 1, min((high + apart) >> 1, high)
+
+
+@inner
+def _needed(steps: Steps, step: int, after: Integers, before: Integers) -> None:
+    """The cells from which one step can lead into a window."""
+    operation, kind, cost = steps.operations[step], steps.kinds[step], after.shape[1] - 1
+    for c in range(cost + 1):
+        low, high = after[LOW, c], after[HIGH, c]
+        if operation == ADD:
+            low, high = low - steps.spans[kind, HIGH, c], high - steps.spans[kind, LOW, c]
+        elif operation == SQUARE:
+            low, high = halves(low, high, steps.vectors[kind, c], c == cost)
+        elif operation == CUT:
+            low, high = max(low, steps.cuts[kind, LOW, c]), min(high, steps.cuts[kind, HIGH, c])
+        else:
+            factor = steps.vectors[kind, c]
+            low, high = low // factor if c == cost else -(-low // factor), high // factor
+        before[LOW, c], before[HIGH, c] = max(low, 0), high
+
+
+@inner
+def _reached(steps: Steps, step: int, before: Integers, after: Integers) -> None:
+    """Cut a window to the cells to which one step can lead."""
+    operation, kind, cost = steps.operations[step], steps.kinds[step], after.shape[1] - 1
+    for c in range(cost + 1):
+        low, high = before[LOW, c], before[HIGH, c]
+        if operation == ADD:
+            low, high = low + steps.spans[kind, LOW, c], high + steps.spans[kind, HIGH, c]
+        elif operation == CUT:
+            low, high = max(low, steps.cuts[kind, LOW, c]), min(high, steps.cuts[kind, HIGH, c])
+        else:
+            factor = 2 if operation == SQUARE else steps.vectors[kind, c]
+            low, high = low * factor, high * factor
+        if c == cost and after[LOW, c] > high:  # Every cost is below the window.
+            after[LOW, c] = high
+        after[LOW, c], after[HIGH, c] = max(after[LOW, c], low), min(after[HIGH, c], high)
+
+
+@inner
+def _breadth(window: Integers, axes: int) -> int:
+    breadth = 0
+    for axis in range(axes):
+        breadth += window[HIGH, axis] - window[LOW, axis]
+    return breadth
+
+
+@kernel
+def order_copies(steps: Steps, windows: Integers, axes: int, given: Indices) -> None:
+    """Layers widen from both ends of a run of copies. Each next larger copy goes to the narrower end.
+
+    `given` has the kinds with each run smallest first. Largest value: as in `plan_backwards`.
+    """
+    begin = 0
+    for end in range(len(given) + 1):
+        if end < len(given) and steps.operations[end] == ADD:
+            continue
+        front, back = begin, end - 1
+        at_front, at_back = _breadth(windows[begin], axes), _breadth(windows[end], axes)
+        for step in range(begin, end):
+            breadth = _breadth(steps.spans[given[step]], axes)
+            if at_front <= at_back:
+                steps.kinds[front], front, at_front = given[step], front + 1, at_front + breadth
+            else:
+                steps.kinds[back], back, at_back = given[step], back - 1, at_back + breadth
+        begin = end + 1
+
+
+@kernel
+def plan_backwards(steps: Steps, sum_of_axis: Indices, windows: Integers, begin: int, end: int) -> bool:
+    """From the window of layer `end`, those that can lead into it, down to `begin`. False if one is empty.
+
+    Largest value: the most that all steps add to a coordinate, or the goal, times two more than the axes.
+    """
+    for step in range(end - 1, begin - 1, -1):
+        if not _tighten(windows[step + 1], sum_of_axis):
+            return False
+        _needed(steps, step, windows[step + 1], windows[step])
+    return True
+
+
+@kernel
+def plan_forwards(
+    steps: Steps, sum_of_axis: Indices, windows: Integers, start: Integers, begin: int, end: int
+) -> bool:
+    """Cut the windows up to layer `end` to what `start` can reach. False if one is empty.
+
+    Largest value: as in `plan_backwards`.
+    """
+    for c in range(windows.shape[2] if begin == 0 else 0):
+        is_below = c < windows.shape[2] - 1 and start[HIGH, c] < windows[0, LOW, c]
+        if is_below or start[LOW, c] > windows[0, HIGH, c]:
+            return False
+        windows[0, LOW, c], windows[0, HIGH, c] = start[LOW, c], start[HIGH, c]
+    for step in range(begin, end):
+        _reached(steps, step, windows[step], windows[step + 1])
+        if not _tighten(windows[step + 1], sum_of_axis):
+            return False
+    return True
+
+
+@inner
+def passes_of(steps: Steps, step: int) -> int:
+    """How often a step goes over its layer. A square is taken to be as cheap as a stretch."""
+    return int(steps.choices[steps.kinds[step]]) if steps.operations[step] == ADD else STRETCH_WORK
+
+
+@inner
+def line_length(height: int, width: int, is_packed: bool) -> int:
+    """The entries that the kernels take in one loop."""
+    columns = (width + 63) >> 6
+    return width if not is_packed else columns if height < FEW_ROWS < columns else height
+
+
+@kernel
+def measure(
+    steps: Steps, windows: Integers, axes: int, is_packed: bool, begin: int, end: int, before: Extent
+) -> Extent:
+    """`before`, and a range of steps. Largest value: the width of a window. Products are floats."""
+    entries, most_entries, most_cells, additions, lines, _ = before
+    dearest = windows[0, HIGH, COST] - windows[0, LOW, COST]
+    for step in range(begin, end):
+        window, rows, height, width = windows[step + 1], 1.0, 1, 1
+        for axis in range(axes):
+            rows = min(rows * width, _ENORMOUS)
+            height, width = width, min(window[HIGH, axis] - window[LOW, axis] + 1, _TOO_LONG)
+        size = rows * ((width + 63) >> 6 if is_packed else width)
+        entries, most_entries, most_cells = (
+            entries + size,
+            max(most_entries, size),
+            max(most_cells, rows * width),
+        )
+        additions += size * passes_of(steps, step)
+        lines += size / line_length(height, width, is_packed) * passes_of(steps, step)
+        dearest = max(dearest, window[HIGH, COST] - window[LOW, COST])
+        if steps.operations[step] == ADD:
+            dearest = max(dearest, steps.spans[steps.kinds[step], HIGH, COST])
+    return Extent(
+        entries,
+        most_entries,
+        most_cells,
+        additions,
+        lines,
+        max(before.dearest, float(min(dearest, _TOO_LONG))),
+    )
+
+
+@inner
+def _corner(window: Integers, sum_of_axis: Indices, coordinate: int) -> int:
+    """A coordinate of the first cell of the window's box."""
+    if coordinate < len(sum_of_axis) or coordinate == window.shape[1] - 1:
+        return int(window[LOW, coordinate])
+    corner = 0
+    for axis in range(len(sum_of_axis)):
+        corner += window[LOW, axis] if sum_of_axis[axis] == coordinate else 0
+    return corner
+
+
+@kernel
+def count_from_corners(
+    steps: Steps, windows: Integers, geometry: Geometry, is_packed: bool, begin: int, end: int
+) -> None:
+    """Fill in the frames, sizes and firsts of the layers from `begin` to `end`.
+
+    Largest value: as in `plan_backwards`. What is filled in is no larger than a layer that fits in memory.
+    """
+    axes, frames = len(geometry.sum_of_axis), geometry.frames
+    for layer in range(begin, end + 1):
+        for c in range(windows.shape[2]):
+            corner = _corner(windows[layer], geometry.sum_of_axis, c)
+            frames[layer, LOW, c], frames[layer, HIGH, c] = (
+                windows[layer, LOW, c] - corner,
+                windows[layer, HIGH, c] - corner,
+            )
+            if layer > begin:
+                operation, kind = steps.operations[layer - 1], steps.kinds[layer - 1]
+                factor = 1 if operation == ADD else 2 if operation == SQUARE else steps.vectors[kind, c]
+                geometry.firsts[layer - 1, c] = corner - factor * _corner(
+                    windows[layer - 1], geometry.sum_of_axis, c
+                )
+        geometry.sizes[layer] = (frames[layer, HIGH, axes - 1] >> (6 if is_packed else 0)) + 1
+        for axis in range(axes - 1):
+            geometry.sizes[layer] *= frames[layer, HIGH, axis] + 1

@@ -1,0 +1,1 @@
+"""From a scheduling problem to the axes and the steps of a DP."""

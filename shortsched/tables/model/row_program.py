@@ -1,0 +1,195 @@
+"""One program for every variant: give each copy of each type an option, so that the total is at most b.
+
+Each row belongs to one machine, and rejection counts as a machine. A variant is only a way to write rows.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shortsched.errors import LimitError
+from shortsched.frame.limits import Limits
+from shortsched.frame.problem import Problem
+from shortsched.frame.widths import Integers, width_for
+from shortsched.placement import Indices, Placement
+
+REJECTED = -1
+_MAX_DIMENSIONS = 60
+# For each group whose rows have the same sum in every schedule, that sum.
+Totals = dict[tuple[str, int], int]
+
+
+class Row(NamedTuple):
+    """A machine's load released at `date` or later, its number of jobs, or the rejected weight."""
+
+    kind: Literal["load", "jobs", "weight"]
+    machine: int
+    date: int = 0
+
+    @property
+    def group(self) -> tuple[str, int]:
+        """The rows of a group measure the same thing on different machines."""
+        return self.kind, self.date
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """The types that have a choice, and the rows that can bind, for a range of values.
+
+    Attributes:
+        types, counts: The problem's types with two or more options, and their copies.
+        places: Types by options: the machine, or REJECTED. The unused options of a type repeat its first.
+        choices: How many options each type has.
+        entries: Types by options by rows: what the option adds to the row.
+        settled: The copies that have only one option.
+        taken, reach: For each row, what the settled copies add, and the most that the others can.
+    """
+
+    problem: Problem
+    rows: list[Row]
+    types: Indices
+    counts: Indices
+    places: Indices
+    choices: Indices
+    entries: Integers
+    settled: Placement
+    taken: list[int]
+    reach: list[int]
+    totals: Totals
+
+    def b(self, value: int) -> list[int]:
+        """What each row has left for the types with a choice, in a schedule of this value."""
+        rows = zip(self.rows, self.taken, self.reach, strict=True)
+        return [min(_limit(self.problem, row, value) - taken, reach) for row, taken, reach in rows]
+
+    def placement(self, chosen: Indices) -> Placement:
+        """The schedule in which chosen[type, option] copies take each option."""
+        at = np.nonzero(chosen)
+        columns = zip((self.types[at[0]], self.places[at], chosen[at]), self.settled, strict=True)
+        types, machines, copies = (np.concatenate(pair) for pair in columns)
+        kept = machines != REJECTED
+        return Placement(types[kept], machines[kept], copies[kept])
+
+
+class _KeptRow(NamedTuple):
+    row: Row
+    added: Integers  # By each type with a choice, on the row's machine.
+    taken: int
+    reach: int
+
+
+def build_program(problem: Problem, lowest: int, highest: int, limits: Limits) -> Program | None:
+    """The program for values from `lowest` to `highest`. None if some job has no place even then.
+
+    No release date may lie in that range, other than at its start: a date above the makespan has no
+    rows, and its jobs can only be rejected.
+    """
+    machines = useful_machines(problem)
+    places = np.array([*machines, *([] if problem.weights is None else [REJECTED])], dtype=np.int64)
+    limits.reserve(64 * problem.types * len(places))
+    possible = _possible(problem, places, lowest, highest)
+    choices = possible.sum(axis=1)
+    if not choices.all():
+        return None
+    free, counts = choices > 1, problem.counts
+    free_counts, settled_counts = counts * free, counts * ~free
+
+    kept: list[_KeptRow] = []
+    totals: Totals = {}
+    for rows, added in _groups(problem, machines, possible, lowest):
+        limits.check_time()
+        taken, reach = (settled_counts @ added).tolist(), (free_counts @ added).tolist()
+        binds = [_limit(problem, row, lowest) - taken[i] < reach[i] for i, row in enumerate(rows)]
+        if sum(binds) > 1 and (total := _fixed_sum(added, possible, free_counts)) is not None:
+            totals[rows[0].group] = total
+            binds = [is_binding or most > 0 for is_binding, most in zip(binds, reach, strict=True)]
+        room = _MAX_DIMENSIONS + len(totals) - len(kept)
+        if sum(binds) <= room:
+            kept += [
+                _KeptRow(row, added[free, i], taken[i], reach[i]) for i, row in enumerate(rows) if binds[i]
+            ]
+            continue
+        dimensions = _MAX_DIMENSIONS - room + sum(binds)
+        raise LimitError(
+            f"the tables need at least {dimensions} dimensions, so about 2^{dimensions - 33} GiB or more; "
+            'method "auto" takes any size'
+        )
+
+    order = np.argsort(~possible, axis=1, kind="stable")[:, : choices.max()]
+    options = places[np.where(np.arange(order.shape[1]) < choices[:, None], order, order[:, :1])]
+    rows = [each.row for each in kept]
+    limits.reserve(32 * options.size * len(rows))
+    columns: Integers = np.array([each.added for each in kept], width_for(sum(each.reach for each in kept)))
+    is_there = options[free][:, :, None] == np.array([row.machine for row in rows], dtype=np.int64)
+    return Program(
+        problem=problem,
+        rows=rows,
+        types=free.nonzero()[0],
+        counts=counts[free],
+        places=options[free],
+        choices=choices[free],
+        entries=columns.T.reshape(len(is_there), 1, len(rows)) * is_there,
+        settled=Placement((~free).nonzero()[0], options[~free, 0], counts[~free]),
+        taken=[each.taken for each in kept],
+        reach=[each.reach for each in kept],
+        totals=totals,
+    )
+
+
+def useful_machines(problem: Problem) -> list[int]:
+    """Where any job may go anywhere, n jobs never gain from a machine slower than the n fastest."""
+    machines = [i for i in range(problem.m) if problem.capacities is None or problem.capacities[i]]
+    if problem.unrelated or problem.allowed is not None:
+        return machines
+    return sorted(sorted(machines, key=problem.paces.__getitem__)[: problem.n])
+
+
+def _limit(problem: Problem, row: Row, value: int) -> int:
+    if row.kind == "load":
+        return problem.load_limit(value, row.machine, row.date)
+    if row.kind == "jobs":
+        assert problem.capacities is not None
+        return problem.capacities[row.machine]
+    return problem.budget_at(value)
+
+
+def _possible(problem: Problem, places: Indices, lowest: int, highest: int) -> NDArray[np.bool_]:
+    """Types by places: where a single copy fits."""
+    machines = places[: len(places) - (problem.weights is not None)]
+    releases = [0] if problem.releases is None else problem.releases
+    fits = problem.size_table[:, machines] <= problem.load_limit_table(highest, releases, machines).T
+    if problem.allowed is not None:
+        fits &= problem.allowed[:, machines]
+    if problem.releases is not None:
+        fits &= (problem.releases <= problem.makespan_at(lowest))[:, None]
+    if problem.weights is not None:
+        fits = np.column_stack([fits, problem.weights <= problem.budget_at(highest)])
+    return np.asarray(fits)
+
+
+def _groups(
+    problem: Problem, machines: list[int], possible: NDArray[np.bool_], value: int
+) -> Iterator[tuple[list[Row], Integers]]:
+    """Each group's rows, and types by rows: what a copy adds on the row's machine, if it can go there."""
+    runs = possible[:, : len(machines)]
+    loads = problem.size_table[:, machines] * runs
+    for date in problem.dates[: bisect_right(problem.dates, problem.makespan_at(value))]:
+        counted = loads if problem.releases is None else loads * (problem.releases >= date)[:, None]
+        yield [Row("load", i, date) for i in machines], counted
+    if problem.capacities is not None:
+        yield [Row("jobs", i) for i in machines], runs.astype(np.int64)
+    if problem.weights is not None:
+        yield [Row("weight", REJECTED)], (problem.weights * possible[:, -1])[:, None]
+
+
+def _fixed_sum(added: Integers, possible: NDArray[np.bool_], counts: Indices) -> int | None:
+    """What a group of machines' rows add up to, if every option of each of these copies adds the same."""
+    most, machines = added.max(axis=1), added.shape[1]
+    differs = (possible[:, :machines] & (added != most[:, None])).any(axis=1)
+    if possible.shape[1] > machines:
+        differs |= possible[:, -1] & (most != 0)
+    return None if counts[differs].any() else int(counts @ most)

@@ -1,0 +1,1 @@
+"""Plans a DP, runs it within the limits, and recovers the schedule."""

@@ -1,0 +1,109 @@
+"""A passage before any table is made: its windows, its work and its memory."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import starmap
+from typing import Any
+
+import numpy as np
+
+from shortsched.frame.chunks import chunks
+from shortsched.frame.compiled import for_width
+from shortsched.frame.limits import Limits
+from shortsched.frame.widths import Integers
+from shortsched.tables.kernels import window_kernels
+from shortsched.tables.kernels.steps import Steps
+from shortsched.tables.kernels.work import LINE_WORK
+from shortsched.tables.run.table import PACKED, Table, Window, cost_type
+
+# Each step has a window, a frame and a corner, and a few more words.
+_WORDS_PER_COORDINATE, _WORDS_PER_STEP = 5, 6
+# Two working layers and a checkpoint.
+_FEWEST_LAYERS = 3
+# What planning one layer counts for in `chunks`, on machine words and on Python integers.
+_PLANNING_COST, _WIDE_PLANNING_COST = 2**5, 2**13
+_NOTHING = window_kernels.Extent(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    start: Table
+    steps: Steps
+    windows: Integers
+    extent: window_kernels.Extent
+
+    @property
+    def cell_type(self) -> np.dtype[Any]:
+        """Raises LimitError if the costs are too far apart for any."""
+        if not self.start.space.has_costs:
+            return PACKED
+        return np.promote_types(cost_type(self.extent.dearest), self.start.cells.dtype)
+
+    @property
+    def work(self) -> int:
+        """What the passage will count, if each square is as cheap as a stretch, as on a full table."""
+        return int(self.extent.additions) * 8 * self.cell_type.itemsize + int(self.extent.lines) * LINE_WORK
+
+    @property
+    def least_bytes(self) -> int:
+        """The memory without which the passage cannot be made."""
+        return (
+            int(min(self.extent.entries, _FEWEST_LAYERS * self.extent.most_entries)) * self.cell_type.itemsize
+        )
+
+    def geometry(self, limits: Limits) -> window_kernels.Geometry:
+        """Only for a plan that fits in memory, whose layers are then small enough for machine words."""
+        space, windows = self.start.space, self.windows
+        frames, sizes = np.empty(windows.shape, np.int64), np.empty(len(windows), np.int64)
+        geometry = window_kernels.Geometry(space.sum_of_axis, frames, sizes, np.empty_like(frames[1:, 0]))
+        steps = self.steps.widened() if windows.dtype == object else self.steps
+        fill_in = for_width(window_kernels.count_from_corners, windows.dtype)
+        for begin, end in _ranges(windows, limits):
+            fill_in(steps, windows, geometry, not space.has_costs, begin, end)
+        return geometry
+
+
+def plan(start: Table, steps: Steps, goal: Window, limits: Limits, *, reorders: bool = False) -> Plan | None:
+    """None if nothing can reach the goal.
+
+    The goal's integers must be wide enough for all that the steps add, times two more than the axes. With
+    `reorders`, each run of copies comes smallest first, and is put in the order that keeps the layers
+    narrowest.
+    """
+    space, count, window = start.space, len(steps.kinds), start.window
+    limits.reserve(8 * count * (_WORDS_PER_COORDINATE * space.coordinates + _WORDS_PER_STEP))
+    width = object if object in (goal.dtype, window.dtype, steps.cuts.dtype) else np.int64
+    window, given = window.astype(width, copy=False), steps.kinds
+    if reorders:
+        steps = Steps(steps.operations, given.copy(), *steps[2:])
+    exact = steps.widened() if width is object else steps
+    windows = np.empty((count + 1, 2, space.coordinates), dtype=width)
+    backwards = partial(for_width(window_kernels.plan_backwards, width), exact, space.sum_of_axis, windows)
+    forwards = partial(
+        for_width(window_kernels.plan_forwards, width), exact, space.sum_of_axis, windows, window
+    )
+
+    def has_windows() -> bool:
+        windows[count] = goal
+        return all(starmap(backwards, _ranges(windows, limits, backwards=True))) and all(
+            starmap(forwards, _ranges(windows, limits))
+        )
+
+    if reorders and has_windows():
+        for_width(window_kernels.order_copies, width)(exact, windows, space.axes, given)
+    if not has_windows():
+        return None
+    extent, measure = _NOTHING, for_width(window_kernels.measure, width)
+    for begin, end in _ranges(windows, limits):
+        extent = measure(exact, windows, space.axes, not space.has_costs, begin, end, extent)
+    return Plan(start, steps, windows, extent)
+
+
+def _ranges(windows: Integers, limits: Limits, *, backwards: bool = False) -> Iterator[tuple[int, int]]:
+    """The beginning and the end of each chunk of the steps."""
+    cost = _WIDE_PLANNING_COST if windows.dtype == object else _PLANNING_COST
+    for chunk in chunks(len(windows) - 1, cost, limits, backwards=backwards, first_is_free=True):
+        yield chunk.start, chunk.stop
+    if len(windows) == 1:  # Without steps, the kernels still have the one window to see to.
+        yield 0, 0
