@@ -16,9 +16,9 @@ from shortsched.result import Result
 from shortsched.tables.kernels.steps import Steps, adding, list_jobs
 from shortsched.tables.model.layout import lay_out
 from shortsched.tables.model.row_program import build_program
-from shortsched.tables.run.dp_run import Passage, last_table
+from shortsched.tables.run.dp_run import DPRun, last_table
 from shortsched.tables.run.plan import plan
-from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.runner import KernelRunner
 from shortsched.tables.run.sumset import split
 from shortsched.tables.run.table import Space, Table, Window, intersection
 from shortsched.tables.run.transform import by_fft, fft_bytes, transform_shape
@@ -54,28 +54,30 @@ def fft(
     return run_tables("fft", _product_tree, instance, limits, takes={Feature.UNRELATED, Feature.ELIGIBILITY})
 
 
-def _product_tree(problem: Problem, effort: Effort, lowest: int, highest: int) -> Placement | None:
-    if (program := build_program(problem, lowest, highest, effort.limits)) is None:
+def _product_tree(problem: Problem, runner: KernelRunner, lowest: int, highest: int) -> Placement | None:
+    if (program := build_program(problem, lowest, highest, runner.limits)) is None:
         return None
     layout = lay_out(program, with_costs=False)
     moves = layout.moves(program.entries, program.choices)
-    jobs = list_jobs(program.counts, effort.limits)
+    jobs = list_jobs(program.counts, runner.limits)
     goal = layout.window(lowest, highest, program.totals)
     # However few the jobs, the last step is a transform.
     leaf_jobs = min(_LEAF_JOBS, max(1, len(jobs) - 1))
-    if (product := _multiply(layout.space, adding(moves, jobs), goal, leaf_jobs, effort)) is None:
+    if (product := _multiply(layout.space, adding(moves, jobs), goal, leaf_jobs, runner)) is None:
         return None
     if (target := layout.best_cell(product.table, lowest, highest, program.totals)) is None:
         return None
-    return program.placement(_choices(product, target, effort))
+    return program.placement(_choices(product, target, runner))
 
 
-def _multiply(space: Space, jobs: Steps, window: Window, leaf_jobs: int, effort: Effort) -> _Product | None:
+def _multiply(
+    space: Space, jobs: Steps, window: Window, leaf_jobs: int, runner: KernelRunner
+) -> _Product | None:
     """The terms of the product that lie in `window`."""
     if len(jobs.kinds) <= leaf_jobs:
-        if (planned := plan(space.origin(), jobs, window, effort.limits, reorders=True)) is None:
+        if (planned := plan(space.origin(), jobs, window, runner.limits, reorders=True)) is None:
             return None
-        table = last_table(planned, effort)
+        table = last_table(planned, runner)
         # A copy lets go of the layers that the table came from.
         return _Product(replace(table, frame=table.frame.copy(), cells=table.cells.copy()), jobs, None)
     halves = [
@@ -88,21 +90,21 @@ def _multiply(space: Space, jobs: Steps, window: Window, leaf_jobs: int, effort:
     if not all(map(space.tighten, windows)):
         return None
     # The root comes first and is the largest, so a tree that cannot fit is refused at once.
-    effort.limits.reserve(fft_bytes(transform_shape(space, windows[0] + windows[1], window)))
-    left = _multiply(space, halves[0], windows[0], leaf_jobs, effort)
-    right = left and _multiply(space, halves[1], windows[1], leaf_jobs, effort)
-    if left is None or right is None or (both := by_fft(left.table, right.table, window, effort)) is None:
+    runner.limits.reserve(fft_bytes(transform_shape(space, windows[0] + windows[1], window)))
+    left = _multiply(space, halves[0], windows[0], leaf_jobs, runner)
+    right = left and _multiply(space, halves[1], windows[1], leaf_jobs, runner)
+    if left is None or right is None or (both := by_fft(left.table, right.table, window, runner)) is None:
         return None
     return _Product(both, jobs, (left, right))
 
 
-def _choices(product: _Product, target: Integers, effort: Effort) -> Indices:
+def _choices(product: _Product, target: Integers, runner: KernelRunner) -> Indices:
     """The copies that take each option, in one way to reach `target`."""
     if product.factors is None:
         origin, goal = product.table.space.origin(), np.array([target, target])
-        planned = plan(origin, product.jobs, goal, effort.limits, reorders=True)
+        planned = plan(origin, product.jobs, goal, runner.limits, reorders=True)
         assert planned is not None
-        return Passage(planned, effort).choices_for(target, len(product.jobs.choices))
+        return DPRun(planned, runner).choices_for(target, len(product.jobs.choices))
     left, right = product.factors
-    part = effort.timed(partial(split, left.table, right.table, target))
-    return _choices(left, part, effort) + _choices(right, target - part, effort)
+    part = runner.timed(partial(split, left.table, right.table, target))
+    return _choices(left, part, runner) + _choices(right, target - part, runner)

@@ -18,11 +18,11 @@ from shortsched.start import starting_bounds
 from shortsched.tables.kernels.steps import adding, list_jobs
 from shortsched.tables.model.layout import Layout, lay_out
 from shortsched.tables.model.row_program import build_program
-from shortsched.tables.run.dp_run import Passage
-from shortsched.tables.run.plan import Plan, plan
-from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.dp_run import DPRun
+from shortsched.tables.run.plan import DPPlan, plan
+from shortsched.tables.run.runner import KernelRunner
 
-RangeSolver = Callable[[Problem, Effort, int, int], Placement | None]
+RangeSolver = Callable[[Problem, KernelRunner, int, int], Placement | None]
 
 
 def run_tables(
@@ -43,21 +43,21 @@ def run_tables(
         starting_bounds(search)
         problem = search.problem
         width = one_job(problem) if search.best is None else search.upper - search.lower
-        probe = partial(solve_range, problem, Effort(limits, search.work))
+        probe = partial(solve_range, problem, KernelRunner(limits, search.work))
         bisect_values(search, probe, width if one_pass else 0, f"the tables of {name}", always=True)
 
     return run(name, algorithm, instance, limits, takes=takes)
 
 
-def job_by_job(problem: Problem, effort: Effort, lowest: int, highest: int) -> Placement | None:
+def job_by_job(problem: Problem, runner: KernelRunner, lowest: int, highest: int) -> Placement | None:
     """A schedule for the least value in the range that has one, or None."""
-    if (found := plan_jobs(problem, lowest, highest, effort.limits)) is None:
+    if (found := plan_jobs(problem, lowest, highest, runner.limits)) is None:
         return None
     layout, planned = found
-    return layout.best_schedule(Passage(planned, effort), lowest, highest, layout.program.totals)
+    return layout.best_schedule(DPRun(planned, runner), lowest, highest, layout.program.totals)
 
 
-def plan_jobs(problem: Problem, lowest: int, highest: int, limits: Limits) -> tuple[Layout, Plan] | None:
+def plan_jobs(problem: Problem, lowest: int, highest: int, limits: Limits) -> tuple[Layout, DPPlan] | None:
     """Every layer's window, and no table yet. None if the windows alone show that there is no schedule."""
     if (program := build_program(problem, lowest, highest, limits)) is None:
         return None

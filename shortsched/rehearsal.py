@@ -21,7 +21,7 @@ from shortsched.result import Work
 from shortsched.start import starting_bounds
 from shortsched.start.feasible import completed
 from shortsched.start.least_loaded import longest_to_least_loaded
-from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.runner import KernelRunner
 from shortsched.tables.run.sumset import split
 
 # Above the least effort of every stage, on instances as small as these.
@@ -61,7 +61,7 @@ def _alone(stage: Stage, search: Search) -> None:
         stage(search, _EFFORT, STAGES)
 
 
-class _InParts(Effort):
+class _InParts(KernelRunner):
     """Treats every table as a large one, whose kernels are called one by one."""
 
     def largest_unshared(self, entry_bytes: int) -> int:
@@ -79,8 +79,8 @@ def _tables(heaviest: int | None) -> None:
         planned = plan_pass(search.problem, search.lower, search.upper, search.limits, bundles=bundles)
         assert planned is not None
         origin = planned.layout.space.origin()
-        for effort in Effort(search.limits, Work()), _InParts(search.limits, Work()):
-            planned.solve(effort)
+        for runner in KernelRunner(search.limits, Work()), _InParts(search.limits, Work()):
+            planned.solve(runner)
     if heaviest is None:  # The baseline `fft` splits a cell between two tables.
         split(origin, origin, origin.corner)
 

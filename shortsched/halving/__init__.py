@@ -14,7 +14,7 @@ from shortsched.frame.search import Search
 from shortsched.halving.engine import Pass, plan_pass, solve_range
 from shortsched.start import starting_bounds
 from shortsched.tables.model.latest_first import LatestFirst, latest_first, plan_latest_first
-from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.runner import KernelRunner
 
 __all__ = ["bundles_work", "close_gap", "close_gap_by_bundles", "halving_work", "short_ilp"]
 
@@ -35,7 +35,7 @@ def close_gap(search: Search, *, always: bool = False, most_work: float = math.i
 
     Raises LimitError if the tables do not fit, or take more than `most_work`.
     """
-    probe = partial(solve_range, search.problem, _effort(search, most_work))
+    probe = partial(solve_range, search.problem, _runner(search, most_work))
     bisect_values(search, probe, one_job(search.problem), "halving with full windows", always=always)
 
 
@@ -44,7 +44,7 @@ def close_gap_by_bundles(search: Search, *, always: bool = False, most_work: flo
     problem = search.problem
     by_dates = _has_only_dates(problem) and _by_dates_work(search) < _scaled_work(search)
     probe = partial(
-        latest_first if by_dates else solve_range, problem, _effort(search, most_work), bundles=True
+        latest_first if by_dates else solve_range, problem, _runner(search, most_work), bundles=True
     )
     bisect_values(search, probe, 0 if by_dates else one_job(problem), "the tables of bundled", always=always)
 
@@ -60,8 +60,8 @@ def bundles_work(search: Search) -> float:
     return min(by_dates, _scaled_work(search))
 
 
-def _effort(search: Search, most_work: float) -> Effort:
-    return Effort(search.limits, search.work, search.work.cells + most_work)
+def _runner(search: Search, most_work: float) -> KernelRunner:
+    return KernelRunner(search.limits, search.work, search.work.cells + most_work)
 
 
 def _has_only_dates(problem: Problem) -> bool:

@@ -9,9 +9,9 @@ from shortsched.halving.slack import with_slack
 from shortsched.placement import Placement
 from shortsched.tables.model.layout import Layout, lay_out
 from shortsched.tables.model.row_program import build_program
-from shortsched.tables.run.dp_run import Passage
-from shortsched.tables.run.plan import Plan, plan
-from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.dp_run import DPRun
+from shortsched.tables.run.plan import DPPlan, plan
+from shortsched.tables.run.runner import KernelRunner
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,14 +20,14 @@ class Pass:
 
     layout: Layout
     levels: Levels
-    plan: Plan
+    plan: DPPlan
     lowest: int
     highest: int
 
-    def solve(self, effort: Effort) -> Placement | None:
+    def solve(self, runner: KernelRunner) -> Placement | None:
         """A schedule for the least value in the range that has one, or None."""
-        passage = Passage(self.plan, effort, self.levels.again)
-        return self.layout.best_schedule(passage, self.lowest, self.highest, self.levels.system.totals)
+        dp_run = DPRun(self.plan, runner, self.levels.again)
+        return self.layout.best_schedule(dp_run, self.lowest, self.highest, self.levels.system.totals)
 
 
 def plan_pass(
@@ -46,8 +46,8 @@ def plan_pass(
 
 
 def solve_range(
-    problem: Problem, effort: Effort, lowest: int, highest: int, *, bundles: bool = False
+    problem: Problem, runner: KernelRunner, lowest: int, highest: int, *, bundles: bool = False
 ) -> Placement | None:
     """A schedule for the least value in the range that has one, or None."""
-    planned = plan_pass(problem, lowest, highest, effort.limits, bundles=bundles)
-    return None if planned is None else planned.solve(effort)
+    planned = plan_pass(problem, lowest, highest, runner.limits, bundles=bundles)
+    return None if planned is None else planned.solve(runner)

@@ -17,7 +17,7 @@ from shortsched.frame.limits import Limits
 from shortsched.frame.widths import largest
 from shortsched.halving.slack import System
 from shortsched.placement import Indices
-from shortsched.tables.kernels.steps import ADD, DOUBLE, SQUARE, STRETCH, Moves, Steps, spans_of
+from shortsched.tables.kernels.steps import ADD, DOUBLE, STRETCH, SUMSET, Moves, Steps, spans_of
 from shortsched.tables.model.bundles import in_bundles, singles_of
 
 
@@ -101,7 +101,7 @@ def _list_steps(
             vectors[factors, c] = max(1, vectors[factors, c] // max(1, unit[c])) * (2 if bundles else 1)
             is_finer |= vectors[factors, c] > 1
         if made and not bundles:
-            operations[step], kinds[step], step = SQUARE, apart, step + 1
+            operations[step], kinds[step], step = SUMSET, apart, step + 1
         if made and is_finer:
             operations[step], kinds[step], step = DOUBLE if bundles else STRETCH, factors, step + 1
         for place in range(count):

@@ -61,7 +61,7 @@ def with_slack(layout: Layout, lowest: int, highest: int) -> System:
 
     problem = program.problem
     dates = date_classes(problem, problem.dates)[program.types]
-    counts_jobs = any(row.kind == "jobs" for row in rows)
+    counts_jobs = any(row.quantity == "jobs" for row in rows)
     slack = [_slack_class(rows[members[0]], problem.dates, counts_jobs) for members in filled]
     classes = np.concatenate([dates, np.array(slack, dtype=np.int64)])
     return System(
@@ -75,6 +75,6 @@ def _slack_class(row: Row, dates: list[int], counts_jobs: bool) -> int:
     A spare place is a job of size 0. A spare unit of load is below every job of its date that has a
     size, but neither below nor above a spare place.
     """
-    if row.kind != "load":
+    if row.quantity != "load":
         return 0
     return dates.index(row.date) + (len(dates) if counts_jobs else 0)

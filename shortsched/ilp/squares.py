@@ -13,7 +13,7 @@ from shortsched.frame.limits import Limits
 from shortsched.frame.widths import Integers
 from shortsched.placement import Indices
 from shortsched.result import Work
-from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.runner import KernelRunner
 from shortsched.tables.run.transform import cyclic_lengths, packed_sums
 
 
@@ -102,7 +102,7 @@ def boolean_square(below: Table, window: Window, limits: Limits) -> Iterator[Tab
     for part in chunks(len(below.points), 8 * len(shape), limits):
         reached[tuple(below.points[part].T)] = True
     factor = np.packbits(reached, axis=-1, bitorder="little")
-    packed = packed_sums([factor], cyclic_lengths(sums, wanted), wanted, Effort(limits, Work()))
+    packed = packed_sums([factor], cyclic_lengths(sums, wanted), wanted, KernelRunner(limits, Work()))
     corner = [part.start + move for part, move in zip(wanted, shift, strict=True)]
     for part in chunks(packed.size, 64 * len(shape), limits):
         cells = (

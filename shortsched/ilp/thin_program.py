@@ -15,7 +15,7 @@ def schedule_within(problem: Problem, value: int, limits: Limits, spend: Spend) 
     """One of at most this value, or None. Raises LimitError if there are too many variables."""
     if (program := build_program(problem, value, value, limits)) is None:
         return None
-    is_option = np.arange(program.places.shape[1]) < program.choices[:, None]
+    is_option = np.arange(program.bins.shape[1]) < program.choices[:, None]
     types, rows = np.nonzero(is_option)[0], len(program.rows)
     check_variables(len(types) + rows)
     # Each type's copies add up, and each row with its slack fills its limit.

@@ -14,7 +14,7 @@ import baselines
 import shortsched
 from experiments.ablation import MIXES, fields_of
 from shortsched.frame.compiled import KERNELS
-from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.runner import KernelRunner
 from tests.differential.draws import draw
 
 BASELINES = ("bundled", "eptas", "fft", "fptas", "horowitz_sahni", "lawler", "lpt", "sahni", "thin", "zhang")
@@ -59,10 +59,10 @@ def main(count):
                 import_module(module.name)
     shortsched.warm_up()
     before, proved = signatures(), 0
-    largest_unshared = Effort.largest_unshared
+    largest_unshared = KernelRunner.largest_unshared
     for turn, instance in enumerate(instances(count)):
         # Large tables call other kernels from Python than small ones do.
-        Effort.largest_unshared = largest_unshared if turn % 3 else lambda *_: 0
+        KernelRunner.largest_unshared = largest_unshared if turn % 3 else lambda *_: 0
         for solver in SOLVERS:
             with suppress(shortsched.UnsupportedError, shortsched.LimitError):
                 result = solver(instance, time_limit=0.03, memory_limit=0.1)

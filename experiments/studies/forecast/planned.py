@@ -15,7 +15,7 @@ from shortsched.frame.widths import integers
 from shortsched.halving.engine import plan_pass
 from shortsched.start import starting_bounds
 from shortsched.tables.model.latest_first import plan_latest_first
-from shortsched.tables.run.plan import Plan
+from shortsched.tables.run.plan import DPPlan
 
 # A DP has a window for each job, so with release dates it is planned for at most this many. Past
 # that every type has many copies, and its layers and each of its axes grow in proportion to n.
@@ -46,7 +46,7 @@ def _start(problem: Problem) -> tuple[int, int]:
     return search.lower, search.upper
 
 
-def _job_by_job(problem: Problem, lower: int, upper: int) -> Plan:
+def _job_by_job(problem: Problem, lower: int, upper: int) -> DPPlan:
     if problem.features == {Feature.RELEASE_DATES}:
         by_dates = plan_latest_first(problem, upper, Limits(), bundles=False)
         assert by_dates is not None

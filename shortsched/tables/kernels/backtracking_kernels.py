@@ -27,7 +27,7 @@ from shortsched.tables.kernels.layers import (
     row_span,
     width_of,
 )
-from shortsched.tables.kernels.steps import ADD, DOUBLE, SQUARE, Steps
+from shortsched.tables.kernels.steps import ADD, DOUBLE, SUMSET, Steps
 
 _HASH_PRIME, _HASH_BASE = 2**31 - 1, 48271
 
@@ -52,7 +52,7 @@ def trace(
         for target in range(len(points)):
             for c in range(len(previous)):
                 points[target, c] += chain.firsts[step, c]
-        if operation == SQUARE:
+        if operation == SUMSET:
             points, amounts = thin(_split_all(old, Targets(points, amounts), steps.vectors[kind], empty))
             continue
         for target in range(len(points)):

@@ -11,7 +11,7 @@ from shortsched.tables.kernels.bit_sumset_kernels import Runs, find_runs, square
 from shortsched.tables.kernels.cost_sumset_kernels import Floors, square_costs
 from shortsched.tables.kernels.layers import Cells, Layer, fill, height_of, planes_in, width_of
 from shortsched.tables.kernels.pairs import Pieces, Squaring, pieces_of
-from shortsched.tables.kernels.steps import ADD, SQUARE, Steps
+from shortsched.tables.kernels.steps import ADD, SUMSET, Steps
 from shortsched.tables.kernels.stretch_kernels import stretch
 from shortsched.tables.kernels.window_kernels import line_length, passes_of
 from shortsched.tables.kernels.work import LINE_WORK, RUN_WORK
@@ -74,7 +74,7 @@ def advance(
         if work > quota:
             return step, work, False
         size = chain.sizes[step + 1]
-        if size > largest or (size > _LARGEST_SQUARE and steps.operations[step] == SQUARE):
+        if size > largest or (size > _LARGEST_SQUARE and steps.operations[step] == SUMSET):
             return step, work, True
         old, new, kind = layer_of(chain, step), layer_of(chain, step + 1), steps.kinds[step]
         if steps.operations[step] == ADD:
@@ -88,7 +88,7 @@ def advance(
                 _ZERO,
             )
             work += work_of(steps, step, new, empty)
-        elif steps.operations[step] != SQUARE:
+        elif steps.operations[step] != SUMSET:
             stretch(old, new, chain.firsts[step], steps.vectors[kind], empty, _ONE, _ZERO)
             work += work_of(steps, step, new, empty)
         else:

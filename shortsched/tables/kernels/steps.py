@@ -11,7 +11,7 @@ from shortsched.placement import Indices
 
 # ADD one copy, at each of its options. SQUARE: add the table to itself. STRETCH: multiply its coordinates, to
 # go on in a finer unit. DOUBLE is a stretch after which each copy so far stands for two. CUT it to a window.
-ADD, SQUARE, STRETCH, DOUBLE, CUT = range(5)
+ADD, SUMSET, STRETCH, DOUBLE, CUT = range(5)
 
 
 class Moves(NamedTuple):

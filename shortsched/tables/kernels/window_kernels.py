@@ -10,7 +10,7 @@ from shortsched.frame.compiled import inner, kernel
 from shortsched.frame.widths import Integers
 from shortsched.placement import Indices
 from shortsched.tables.kernels.layers import COST, HIGH, LOW
-from shortsched.tables.kernels.steps import ADD, CUT, SQUARE, Steps
+from shortsched.tables.kernels.steps import ADD, CUT, SUMSET, Steps
 from shortsched.tables.kernels.strips import FEW_ROWS
 from shortsched.tables.kernels.work import STRETCH_WORK
 
@@ -88,7 +88,7 @@ def _needed(steps: Steps, step: int, after: Integers, before: Integers) -> None:
         low, high = after[LOW, c], after[HIGH, c]
         if operation == ADD:
             low, high = low - steps.spans[kind, HIGH, c], high - steps.spans[kind, LOW, c]
-        elif operation == SQUARE:
+        elif operation == SUMSET:
             low, high = halves(low, high, steps.vectors[kind, c], c == cost)
         elif operation == CUT:
             low, high = max(low, steps.cuts[kind, LOW, c]), min(high, steps.cuts[kind, HIGH, c])
@@ -109,7 +109,7 @@ def _reached(steps: Steps, step: int, before: Integers, after: Integers) -> None
         elif operation == CUT:
             low, high = max(low, steps.cuts[kind, LOW, c]), min(high, steps.cuts[kind, HIGH, c])
         else:
-            factor = 2 if operation == SQUARE else steps.vectors[kind, c]
+            factor = 2 if operation == SUMSET else steps.vectors[kind, c]
             low, high = low * factor, high * factor
         if c == cost and after[LOW, c] > high:  # Every cost is below the window.
             after[LOW, c] = high
@@ -253,7 +253,7 @@ def count_from_corners(
             )
             if layer > begin:
                 operation, kind = steps.operations[layer - 1], steps.kinds[layer - 1]
-                factor = 1 if operation == ADD else 2 if operation == SQUARE else steps.vectors[kind, c]
+                factor = 1 if operation == ADD else 2 if operation == SUMSET else steps.vectors[kind, c]
                 geometry.firsts[layer - 1, c] = corner - factor * _corner(
                     windows[layer - 1], geometry.sum_of_axis, c
                 )

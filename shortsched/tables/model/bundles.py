@@ -13,10 +13,10 @@ from shortsched.tables.kernels.steps import ADD, Moves, Steps, adding
 from shortsched.tables.model.layout import to_moves
 
 
-def singles_of(counts: Integers, places: Indices) -> Indices:
+def singles_of(counts: Integers, bins: Indices) -> Indices:
     """For each level and type, the copies that stay single. The others go on to the next level in pairs."""
     singles = np.zeros((largest(counts).bit_length(), len(counts)), np.int64)
-    for_width(_set_aside, counts.dtype)(counts, places, singles)
+    for_width(_set_aside, counts.dtype)(counts, bins, singles)
     return singles
 
 
@@ -34,10 +34,10 @@ def in_bundles(moves: Moves, counts: Integers) -> Steps:
 
 
 @kernel
-def _set_aside(counts: Integers, places: Indices, singles: Indices) -> None:
+def _set_aside(counts: Integers, bins: Indices, singles: Indices) -> None:
     """Largest value: a count."""
     for kind in range(len(counts)):
-        left, most = counts[kind], int(places[kind])
+        left, most = counts[kind], int(bins[kind])
         for level in range(len(singles)):
             single = min(left, most - ((left - most) & 1))
             singles[level, kind], left = single, (left - single) >> 1

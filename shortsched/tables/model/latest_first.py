@@ -15,33 +15,33 @@ from shortsched.tables.kernels.steps import adding, list_jobs, with_cuts
 from shortsched.tables.model.bundles import in_bundles
 from shortsched.tables.model.layout import to_moves
 from shortsched.tables.model.row_program import useful_machines
-from shortsched.tables.run.dp_run import Passage
-from shortsched.tables.run.plan import Plan, plan
-from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.dp_run import DPRun
+from shortsched.tables.run.plan import DPPlan, plan
+from shortsched.tables.run.runner import KernelRunner
 from shortsched.tables.run.table import Space
 
 
 @dataclass(frozen=True, eq=False)
 class LatestFirst:
-    plan: Plan
+    plan: DPPlan
     types: int
     machines: list[int]
 
-    def solve(self, effort: Effort) -> Placement | None:
+    def solve(self, runner: KernelRunner) -> Placement | None:
         """A schedule within the makespan, or None."""
-        passage = Passage(self.plan, effort)
-        if (cell := passage.table.cell_within(passage.table.window)) is None:
+        dp_run = DPRun(self.plan, runner)
+        if (cell := dp_run.table.cell_within(dp_run.table.window)) is None:
             return None
-        types, places, copies = Placement.from_dense(passage.choices_for(cell, self.types))
-        return Placement(types, np.array(self.machines)[places], copies)
+        types, bins, copies = Placement.from_dense(dp_run.choices_for(cell, self.types))
+        return Placement(types, np.array(self.machines)[bins], copies)
 
 
 def latest_first(
-    problem: Problem, effort: Effort, makespan: int, _: int, *, bundles: bool = False
+    problem: Problem, runner: KernelRunner, makespan: int, _: int, *, bundles: bool = False
 ) -> Placement | None:
     """A schedule within the makespan, or None. One pass serves only one makespan."""
-    planned = plan_latest_first(problem, makespan, effort.limits, bundles=bundles)
-    return None if planned is None else planned.solve(effort)
+    planned = plan_latest_first(problem, makespan, runner.limits, bundles=bundles)
+    return None if planned is None else planned.solve(runner)
 
 
 def plan_latest_first(

@@ -10,8 +10,8 @@ from shortsched.frame.widths import Integers, largest, width_for
 from shortsched.placement import Indices, Placement
 from shortsched.tables.kernels.layers import COST
 from shortsched.tables.kernels.steps import Moves
-from shortsched.tables.model.row_program import Program, Totals
-from shortsched.tables.run.dp_run import Passage
+from shortsched.tables.model.row_program import RowProgram, Totals
+from shortsched.tables.run.dp_run import DPRun
 from shortsched.tables.run.table import Space, Table, Window
 
 # No table this wide fits in memory, and below it no window's width can overflow.
@@ -30,7 +30,7 @@ class Layout:
         projection: Rows by coordinates.
     """
 
-    program: Program
+    program: RowProgram
     space: Space
     row_of: list[int | None]
     cost_row: int | None
@@ -71,11 +71,11 @@ class Layout:
         least_value(lowest, highest + 1, has_cell, self.program.problem.round_up)
         return cells[-1] if cells else None
 
-    def best_schedule(self, passage: Passage, lowest: int, highest: int, totals: Totals) -> Placement | None:
+    def best_schedule(self, dp_run: DPRun, lowest: int, highest: int, totals: Totals) -> Placement | None:
         """The schedule of the best cell of a passage's last table."""
-        if (cell := self.best_cell(passage.table, lowest, highest, totals)) is None:
+        if (cell := self.best_cell(dp_run.table, lowest, highest, totals)) is None:
             return None
-        return self.program.placement(passage.choices_for(cell, len(self.program.types)))
+        return self.program.placement(dp_run.choices_for(cell, len(self.program.types)))
 
 
 def to_moves(options: Integers, choices: Indices) -> Moves:
@@ -90,7 +90,7 @@ def to_moves(options: Integers, choices: Indices) -> Moves:
     return Moves(np.ascontiguousarray(options, dtype=np.int64), choices)
 
 
-def lay_out(program: Program, *, with_costs: bool = True) -> Layout:
+def lay_out(program: RowProgram, *, with_costs: bool = True) -> Layout:
     """Drop the widest row of each group of fixed sum, and keep the widest other row as the cost."""
     rows = program.rows
     width = program.entries.max(axis=1).sum(axis=0).tolist()
@@ -100,7 +100,7 @@ def lay_out(program: Program, *, with_costs: bool = True) -> Layout:
     inequalities = [r for r in by_width if rows[r].group not in program.totals]
     cost_row = None
     if with_costs and inequalities:
-        cost_row = max(inequalities, key=lambda r: (rows[r].kind == "weight", width[r]))
+        cost_row = max(inequalities, key=lambda r: (rows[r].quantity == "weight", width[r]))
     # The widest axes come last, where the kernels' inner loops run.
     kept = [r for r in by_width if r != cost_row and r not in dropped]
     axes: list[int | None] = [*[None] * (2 - len(kept)), *kept]

@@ -26,18 +26,18 @@ Totals = dict[tuple[str, int], int]
 class Row(NamedTuple):
     """A machine's load released at `date` or later, its number of jobs, or the rejected weight."""
 
-    kind: Literal["load", "jobs", "weight"]
+    quantity: Literal["load", "jobs", "weight"]
     machine: int
     date: int = 0
 
     @property
     def group(self) -> tuple[str, int]:
         """The rows of a group measure the same thing on different machines."""
-        return self.kind, self.date
+        return self.quantity, self.date
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class RowProgram:
     """The types that have a choice, and the rows that can bind, for a range of values.
 
     Attributes:
@@ -53,7 +53,7 @@ class Program:
     rows: list[Row]
     types: Indices
     counts: Indices
-    places: Indices
+    bins: Indices
     choices: Indices
     entries: Integers
     settled: Placement
@@ -69,7 +69,7 @@ class Program:
     def placement(self, chosen: Indices) -> Placement:
         """The schedule in which chosen[type, option] copies take each option."""
         at = np.nonzero(chosen)
-        columns = zip((self.types[at[0]], self.places[at], chosen[at]), self.settled, strict=True)
+        columns = zip((self.types[at[0]], self.bins[at], chosen[at]), self.settled, strict=True)
         types, machines, copies = (np.concatenate(pair) for pair in columns)
         kept = machines != REJECTED
         return Placement(types[kept], machines[kept], copies[kept])
@@ -82,16 +82,16 @@ class _KeptRow(NamedTuple):
     reach: int
 
 
-def build_program(problem: Problem, lowest: int, highest: int, limits: Limits) -> Program | None:
+def build_program(problem: Problem, lowest: int, highest: int, limits: Limits) -> RowProgram | None:
     """The program for values from `lowest` to `highest`. None if some job has no place even then.
 
     No release date may lie in that range, other than at its start: a date above the makespan has no
     rows, and its jobs can only be rejected.
     """
     machines = useful_machines(problem)
-    places = np.array([*machines, *([] if problem.weights is None else [REJECTED])], dtype=np.int64)
-    limits.reserve(64 * problem.types * len(places))
-    possible = _possible(problem, places, lowest, highest)
+    bins = np.array([*machines, *([] if problem.weights is None else [REJECTED])], dtype=np.int64)
+    limits.reserve(64 * problem.types * len(bins))
+    possible = _possible(problem, bins, lowest, highest)
     choices = possible.sum(axis=1)
     if not choices.all():
         return None
@@ -119,18 +119,18 @@ def build_program(problem: Problem, lowest: int, highest: int, limits: Limits) -
             'method "auto" takes any size'
         )
 
-    order = np.argsort(~possible, axis=1, kind="stable")[:, : choices.max()]
-    options = places[np.where(np.arange(order.shape[1]) < choices[:, None], order, order[:, :1])]
+    order = np.argsort(~possible, axis=1, quantity="stable")[:, : choices.max()]
+    options = bins[np.where(np.arange(order.shape[1]) < choices[:, None], order, order[:, :1])]
     rows = [each.row for each in kept]
     limits.reserve(32 * options.size * len(rows))
     columns: Integers = np.array([each.added for each in kept], width_for(sum(each.reach for each in kept)))
     is_there = options[free][:, :, None] == np.array([row.machine for row in rows], dtype=np.int64)
-    return Program(
+    return RowProgram(
         problem=problem,
         rows=rows,
         types=free.nonzero()[0],
         counts=counts[free],
-        places=options[free],
+        bins=options[free],
         choices=choices[free],
         entries=columns.T.reshape(len(is_there), 1, len(rows)) * is_there,
         settled=Placement((~free).nonzero()[0], options[~free, 0], counts[~free]),
@@ -149,17 +149,17 @@ def useful_machines(problem: Problem) -> list[int]:
 
 
 def _limit(problem: Problem, row: Row, value: int) -> int:
-    if row.kind == "load":
+    if row.quantity == "load":
         return problem.load_limit(value, row.machine, row.date)
-    if row.kind == "jobs":
+    if row.quantity == "jobs":
         assert problem.capacities is not None
         return problem.capacities[row.machine]
     return problem.budget_at(value)
 
 
-def _possible(problem: Problem, places: Indices, lowest: int, highest: int) -> NDArray[np.bool_]:
+def _possible(problem: Problem, bins: Indices, lowest: int, highest: int) -> NDArray[np.bool_]:
     """Types by places: where a single copy fits."""
-    machines = places[: len(places) - (problem.weights is not None)]
+    machines = bins[: len(bins) - (problem.weights is not None)]
     releases = [0] if problem.releases is None else problem.releases
     fits = problem.size_table[:, machines] <= problem.load_limit_table(highest, releases, machines).T
     if problem.allowed is not None:

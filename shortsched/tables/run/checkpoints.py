@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from shortsched.frame.compiled import kernel
 from shortsched.placement import Indices
-from shortsched.tables.kernels.steps import ADD, CUT, SQUARE, STRETCH
+from shortsched.tables.kernels.steps import ADD, CUT, STRETCH, SUMSET
 
 _STRETCHES = 4
 
@@ -29,7 +29,7 @@ def place_layers(operations: Indices, sizes: Indices, keeps_all: bool, goes_back
     is_kept = np.zeros(count + 1, np.bool_)
     for step in range(count):
         starts_level = operations[step] not in (ADD, CUT)
-        goes_on = step > 0 and operations[step - 1] == SQUARE and operations[step] == STRETCH
+        goes_on = step > 0 and operations[step - 1] == SUMSET and operations[step] == STRETCH
         is_kept[step] = keeps_all or (goes_back and starts_level and not goes_on)
         last_level = step + 1 if starts_level else last_level
     for stretch in range(_STRETCHES if goes_back else 0):

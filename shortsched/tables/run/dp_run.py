@@ -13,10 +13,10 @@ from shortsched.placement import Indices
 from shortsched.tables.kernels import add_kernels, backtracking_kernels, forward_kernels, stretch_kernels
 from shortsched.tables.kernels.backtracking_kernels import Targets
 from shortsched.tables.kernels.layers import Cells
-from shortsched.tables.kernels.steps import ADD, SQUARE, Steps
+from shortsched.tables.kernels.steps import ADD, SUMSET, Steps
 from shortsched.tables.run import checkpoints
-from shortsched.tables.run.plan import Plan, plan
-from shortsched.tables.run.runner import PART_WORK, Effort
+from shortsched.tables.run.plan import DPPlan, plan
+from shortsched.tables.run.runner import PART_WORK, KernelRunner
 from shortsched.tables.run.sumset import Way, by_transform, square
 from shortsched.tables.run.table import Table, empty_of, hull
 
@@ -31,7 +31,7 @@ _NO_CUTS = np.empty((0, 2, 0), np.int64)
 Again = Callable[[int], Steps]
 
 
-class Passage:
+class DPRun:
     """Makes the layers of a plan. `table` is the last.
 
     `spare` is memory that the passage may use. Fresh memory takes longer to get than a layer takes to make.
@@ -39,21 +39,21 @@ class Passage:
 
     def __init__(
         self,
-        planned: Plan,
-        effort: Effort,
+        planned: DPPlan,
+        runner: KernelRunner,
         again: Again | None = None,
         *,
         spare: Cells | None = None,
         goes_back: bool = True,
     ) -> None:
-        self._plan, self._effort, self._again = planned, effort, again
+        self._plan, self._runner, self._again = planned, runner, again
         steps, extent, kind = planned.steps, planned.extent, planned.cell_type
         # Only planning reads the cuts. As Python integers, they would have the kernels compiled once more.
         self._kernel_steps = steps._replace(cuts=_NO_CUTS)
         self._space = space = planned.start.space
-        effort.limits.reserve(planned.least_bytes)
-        effort.saw_table(int(extent.most_cells))
-        _, frames, sizes, firsts = planned.geometry(effort.limits)
+        runner.limits.reserve(planned.least_bytes)
+        runner.saw_table(int(extent.most_cells))
+        _, frames, sizes, firsts = planned.geometry(runner.limits)
 
         keeps_all = extent.entries * kind.itemsize <= _KEPT_BYTES or len(steps.kinds) <= 2
         self._is_kept, offsets, working, total = checkpoints.place_layers(
@@ -61,7 +61,7 @@ class Passage:
         )
         on_the_way_back = _LAYERS_ON_THE_WAY_BACK * int(extent.most_entries) * (goes_back and not keeps_all)
         self._bytes = (total + on_the_way_back) * kind.itemsize
-        effort.limits.reserve(self._bytes)
+        runner.limits.reserve(self._bytes)
         arena = (
             spare
             if spare is not None and spare.dtype == kind and len(spare) >= total
@@ -104,15 +104,15 @@ class Passage:
                     chosen,
                     self._empty,
                 )
-                points, amounts = self._effort.timed(trace)
+                points, amounts = self._runner.timed(trace)
                 points = points + self._corner(begin)
             else:
                 begin -= begin not in self._dear
                 table = self._dear.pop(begin, None) or self._layer(begin)
-                cone = plan(table, steps.between(begin, end), hull(points), self._effort.limits)
+                cone = plan(table, steps.between(begin, end), hull(points), self._runner.limits)
                 assert cone is not None
-                passage = Passage(cone, self._effort, self._again, spare=self._working)
-                points, amounts = passage._undo(points, amounts, chosen, max(0, first - begin))
+                dp_run = DPRun(cone, self._runner, self._again, spare=self._working)
+                points, amounts = dp_run._undo(points, amounts, chosen, max(0, first - begin))
             end = begin
         return points, amounts
 
@@ -125,14 +125,14 @@ class Passage:
         return Table(self._space, self._corner(layer), chain.frames[layer], cells)
 
     def _run(self) -> None:
-        steps, effort, step = self._kernel_steps, self._effort, 0
-        largest = effort.largest_unshared(self._chain.arena.itemsize)
+        steps, runner, step = self._kernel_steps, self._runner, 0
+        largest = runner.largest_unshared(self._chain.arena.itemsize)
         while step < len(steps.kinds):
             advance = partial(
                 forward_kernels.advance, self._chain, steps, step, largest, PART_WORK, self._empty
             )
-            step, work, needs_help = effort.timed(advance)
-            effort.count(work)
+            step, work, needs_help = runner.timed(advance)
+            runner.count(work)
             if needs_help:
                 self._take_in_parts(step)
                 step += 1
@@ -140,7 +140,7 @@ class Passage:
     def _take_in_parts(self, step: int) -> None:
         steps, old, new = self._plan.steps, self._layer(step), self._layer(step + 1)
         operation, kind, first = steps.operations[step], steps.kinds[step], self._chain.firsts[step]
-        if operation == SQUARE:
+        if operation == SUMSET:
             self._square(step, old, new)
             return
         work = forward_kernels.work_of(steps, step, new.layer, self._empty)
@@ -154,15 +154,15 @@ class Passage:
     def _make(
         self, make: Callable[..., None], old: Table, new: Table, first: Indices, moves: Indices, work: int
     ) -> None:
-        self._effort.count(work)
-        parts = self._effort.parts(work)
-        self._effort.run(partial(make, old.layer, new.layer, first, moves, self._empty, parts), range(parts))
+        self._runner.count(work)
+        parts = self._runner.parts(work)
+        self._runner.run(partial(make, old.layer, new.layer, first, moves, self._empty, parts), range(parts))
 
     def _square(self, step: int, old: Table, new: Table) -> None:
         level = self._plan.steps.kinds[step]
         is_kept = self._is_kept[step + 1]
         ways = self._other_ways(old, new, level, self._working if self._is_kept[step] and is_kept else None)
-        made = square(old, new, self._plan.steps.vectors[level], self._effort, ways)
+        made = square(old, new, self._plan.steps.vectors[level], self._runner, ways)
         if made is None:
             return
         # Its window may be narrower, and its cells wider. So it is added to nothing, which copies it.
@@ -170,22 +170,22 @@ class Passage:
         self._make(
             add_kernels.add_copy, made.held_in(new.cells.dtype), new, first, nothing, 8 * new.cells.nbytes
         )
-        if not is_kept and self._effort.limits.fits(self._bytes + 2 * made.cells.nbytes):
+        if not is_kept and self._runner.limits.fits(self._bytes + 2 * made.cells.nbytes):
             self._dear[step + 1] = replace(new, cells=new.cells.copy())
             self._bytes += new.cells.nbytes
 
     def _other_ways(self, old: Table, new: Table, level: int, spare: Cells | None) -> Iterator[Way]:
         """To square a table whose pairs are dear: by a transform, or by adding all its copies once more."""
-        limits = self._effort.limits
+        limits = self._runner.limits
         if not self._space.has_costs:
-            yield from by_transform(old, new, self._effort, self._bytes)
+            yield from by_transform(old, new, self._runner, self._bytes)
         if self._again is not None:
             with suppress(LimitError):
                 once_more = plan(old, self._again(level), new.window, limits, reorders=True)
                 if once_more is not None and limits.fits(self._bytes + 2 * once_more.least_bytes):
-                    yield Way(once_more.work, partial(last_table, once_more, self._effort, spare))
+                    yield Way(once_more.work, partial(last_table, once_more, self._runner, spare))
 
 
-def last_table(planned: Plan, effort: Effort, spare: Cells | None = None) -> Table:
+def last_table(planned: DPPlan, runner: KernelRunner, spare: Cells | None = None) -> Table:
     """Where a plan ends, for those who need no way back."""
-    return Passage(planned, effort, spare=spare, goes_back=False).table
+    return DPRun(planned, runner, spare=spare, goes_back=False).table

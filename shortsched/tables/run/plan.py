@@ -27,7 +27,7 @@ _NOTHING = window_kernels.Extent(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class DPPlan:
     start: Table
     steps: Steps
     windows: Integers
@@ -64,7 +64,9 @@ class Plan:
         return geometry
 
 
-def plan(start: Table, steps: Steps, goal: Window, limits: Limits, *, reorders: bool = False) -> Plan | None:
+def plan(
+    start: Table, steps: Steps, goal: Window, limits: Limits, *, reorders: bool = False
+) -> DPPlan | None:
     """None if nothing can reach the goal.
 
     The goal's integers must be wide enough for all that the steps add, times two more than the axes. With
@@ -97,7 +99,7 @@ def plan(start: Table, steps: Steps, goal: Window, limits: Limits, *, reorders: 
     extent, measure = _NOTHING, for_width(window_kernels.measure, width)
     for begin, end in _ranges(windows, limits):
         extent = measure(exact, windows, space.axes, not space.has_costs, begin, end, extent)
-    return Plan(start, steps, windows, extent)
+    return DPPlan(start, steps, windows, extent)
 
 
 def _ranges(windows: Integers, limits: Limits, *, backwards: bool = False) -> Iterator[tuple[int, int]]:

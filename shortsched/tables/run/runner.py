@@ -25,7 +25,7 @@ _PART_BYTES = 2**25
 
 
 @dataclass(frozen=True)
-class Effort:
+class KernelRunner:
     limits: Limits
     work: Work
     most_work: float = math.inf

@@ -18,7 +18,7 @@ from shortsched.tables.kernels.cost_sumset_kernels import Floors, project, squar
 from shortsched.tables.kernels.forward_kernels import SAMPLE_STRIDE, SAMPLED_PIECES
 from shortsched.tables.kernels.layers import COST, HIGH
 from shortsched.tables.kernels.pairs import GAVE_UP, Pieces, Squaring, pieces_of
-from shortsched.tables.run.runner import PART_WORK, Effort
+from shortsched.tables.run.runner import PART_WORK, KernelRunner
 from shortsched.tables.run.table import Space, Table, empty_of
 from shortsched.tables.run.transform import by_fft, fft_bytes, fft_work, transform_shape
 
@@ -36,7 +36,9 @@ class Way(NamedTuple):
     make: Callable[[], Table]
 
 
-def square(old: Table, new: Table, apart: Indices, effort: Effort, ways: Iterable[Way] = ()) -> Table | None:
+def square(
+    old: Table, new: Table, apart: Indices, runner: KernelRunner, ways: Iterable[Way] = ()
+) -> Table | None:
     """Fill `new` with at least the sums of all pairs of cells that are at most `apart` on each axis.
 
     If one of the other `ways` is less work, it is taken instead, and its table returned. Only trying shows
@@ -44,8 +46,8 @@ def square(old: Table, new: Table, apart: Indices, effort: Effort, ways: Iterabl
     way.
     """
     best = min(ways, key=lambda way: way.work, default=None)
-    fill = _prepare(old, new, apart, effort)
-    if fill is None or not _fill_within(fill, new, math.inf if best is None else best.work, effort):
+    fill = _prepare(old, new, apart, runner)
+    if fill is None or not _fill_within(fill, new, math.inf if best is None else best.work, runner):
         if best is None:
             raise LimitError(
                 'a table is too broken to square within memory_limit; method "auto" takes any size'
@@ -54,16 +56,16 @@ def square(old: Table, new: Table, apart: Indices, effort: Effort, ways: Iterabl
     return None
 
 
-def by_transform(old: Table, new: Table, effort: Effort, bytes_held: int) -> Iterator[Way]:
+def by_transform(old: Table, new: Table, runner: KernelRunner, bytes_held: int) -> Iterator[Way]:
     """The FFT as a way to a packed square, if it fits in memory."""
     lengths = transform_shape(old.space, 2 * old.window, new.window)
 
     def make() -> Table:
-        table = by_fft(old, old, new.window, effort)
+        table = by_fft(old, old, new.window, runner)
         assert table is not None
         return table
 
-    if effort.limits.fits(bytes_held + fft_bytes(lengths)):
+    if runner.limits.fits(bytes_held + fft_bytes(lengths)):
         yield Way(fft_work(lengths, transforms=2), make)
 
 
@@ -76,19 +78,19 @@ def split(left: Table, right: Table, point: Integers) -> Integers:
     return np.asarray(half + left.corner)
 
 
-def _prepare(old: Table, new: Table, apart: Indices, effort: Effort) -> Fill | None:
+def _prepare(old: Table, new: Table, apart: Indices, runner: KernelRunner) -> Fill | None:
     """Clear the new table, and return the kernel that fills its pieces. None if that would not fit."""
     empty = empty_of(new.cells)
-    effort.run(lambda part: new.cells[part].fill(empty or 0), slices(len(new.cells), 8 * _ENTRIES_PER_CALL))
-    effort.count(8 * new.cells.nbytes)
+    runner.run(lambda part: new.cells[part].fill(empty or 0), slices(len(new.cells), 8 * _ENTRIES_PER_CALL))
+    runner.count(8 * new.cells.nbytes)
     squaring = Squaring(old.layer, new.layer, np.asarray(new.corner - 2 * old.corner, np.int64), apart)
     if empty is not None:
-        return partial(square_costs, squaring, _floors(old, new, squaring, effort), empty=empty)
-    runs = _runs(old, effort)
+        return partial(square_costs, squaring, _floors(old, new, squaring, runner), empty=empty)
+    runs = _runs(old, runner)
     return None if runs is None else partial(square_runs, squaring, runs)
 
 
-def _fill_within(fill: Fill, new: Table, budget: float, effort: Effort) -> bool:
+def _fill_within(fill: Fill, new: Table, budget: float, runner: KernelRunner) -> bool:
     """Whether all pieces were made. The work that is counted does not depend on the threads."""
     count = pieces_of(new.layer, empty_of(new.cells))
     spent: list[int] = []
@@ -96,7 +98,7 @@ def _fill_within(fill: Fill, new: Table, budget: float, effort: Effort) -> bool:
     def work_through(stride: int, most: float, part: tuple[int, int]) -> None:
         piece, end = part
         while piece < end and sum(spent) <= most:
-            effort.limits.check_time()
+            runner.limits.check_time()
             piece, work = fill(
                 Pieces(piece, end, stride, int(min(most, PART_WORK)), int(min(most, _PATIENCE)))
             )
@@ -106,31 +108,31 @@ def _fill_within(fill: Fill, new: Table, budget: float, effort: Effort) -> bool:
 
     for stride, most in (SAMPLE_STRIDE, budget / SAMPLE_STRIDE), (1, 2 * budget):
         if stride == 1 or count >= SAMPLED_PIECES:
-            parts, most = (1 if stride > 1 else min(count, 16 * effort.limits.threads)), min(most, 2**99)
+            parts, most = (1 if stride > 1 else min(count, 16 * runner.limits.threads)), min(most, 2**99)
             spent.clear()
-            effort.run(
+            runner.run(
                 partial(work_through, stride, most), pairwise(count * k // parts for k in range(parts + 1))
             )
-            effort.count(int(min(sum(spent), most)))
+            runner.count(int(min(sum(spent), most)))
             if sum(spent) > most:
                 return False
     return True
 
 
-def _runs(table: Table, effort: Effort) -> Runs | None:
+def _runs(table: Table, runner: KernelRunner) -> Runs | None:
     rows = math.prod(table.shape[:-1])
     starts, longest, room = np.zeros(rows + 1, np.int64), np.empty((rows, 2), np.int64), 2 * rows + 2**10
-    while effort.limits.fits(4 * (16 * room + 24 * rows)):
+    while runner.limits.fits(4 * (16 * room + 24 * rows)):
         runs = Runs(starts, np.empty(room, np.int64), np.empty(room, np.int64), longest)
         for part in slices(rows, _ENTRIES_PER_CALL * rows // len(table.cells)):
-            effort.timed(partial(find_runs, table.layer, runs, part.start, part.stop))
+            runner.timed(partial(find_runs, table.layer, runs, part.start, part.stop))
         if starts[rows] <= room:
             return runs
         room = int(starts[rows])
     return None
 
 
-def _floors(old: Table, new: Table, squaring: Squaring, effort: Effort) -> Floors:
+def _floors(old: Table, new: Table, squaring: Squaring, runner: KernelRunner) -> Floors:
     """Pool the axes of each group, keep the least cost of each pooled cell, and square that smaller table.
 
     Every pair of cells is then a pair of pooled cells, which costs no more. Where the machines are alike, the
@@ -156,10 +158,10 @@ def _floors(old: Table, new: Table, squaring: Squaring, effort: Effort) -> Floor
 
     pooled, strides = unfilled(old.frame @ pooling)
     for part in slices(len(old.cells) // old.shape[-1], 8 * _ENTRIES_PER_CALL // old.shape[-1]):
-        effort.timed(partial(project, old.layer, pooled.cells, strides, part.start, part.stop))
-    effort.count(8 * old.cells.nbytes)
+        runner.timed(partial(project, old.layer, pooled.cells, strides, part.start, part.stop))
+    runner.count(8 * old.cells.nbytes)
     window = (new.frame + squaring.first) @ pooling
     window[:, COST] = 0, 2 * old.frame[HIGH, COST]
     floors, strides = unfilled(window)
-    square(pooled, floors, squaring.apart @ pooling, effort)
+    square(pooled, floors, squaring.apart @ pooling, runner)
     return Floors(floors.cells, strides)

@@ -18,7 +18,7 @@ from shortsched.frame.chunks import slices
 from shortsched.frame.clock import untimed
 from shortsched.tables.kernels.layers import Cells
 from shortsched.tables.kernels.work import FFT_WORK
-from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.runner import KernelRunner
 from shortsched.tables.run.table import Space, Table, Window, intersection
 
 # The last axis holds eight cells to a byte, lowest bit first.
@@ -31,7 +31,7 @@ _LONG_ROW, _LINES = 2**20, 256
 _QUICK_BYTES, _PAGE_BYTES = 2**26, 4096
 
 
-def by_fft(left: Table, right: Table, window: Window, effort: Effort) -> Table | None:
+def by_fft(left: Table, right: Table, window: Window, runner: KernelRunner) -> Table | None:
     """The sums of all pairs of cells, within `window`."""
     space, whole = left.space, left.window + right.window
     window = intersection(window, whole)
@@ -39,11 +39,11 @@ def by_fft(left: Table, right: Table, window: Window, effort: Effort) -> Table |
         return None
     lengths = transform_shape(space, whole, window)
     tables = [left] if left is right else [left, right]
-    effort.limits.reserve(fft_bytes(lengths))
-    effort.saw_table(math.prod(lengths))
-    effort.count(fft_work(lengths, len(tables) + 1))
+    runner.limits.reserve(fft_bytes(lengths))
+    runner.saw_table(math.prod(lengths))
+    runner.count(fft_work(lengths, len(tables) + 1))
     factors = [table.rows().view(np.uint8).reshape(*table.shape[:-1], -1) for table in tables]
-    sums = packed_sums(factors, lengths, _wanted(space, whole, window), effort)
+    sums = packed_sums(factors, lengths, _wanted(space, whole, window), runner)
     return space.from_rows(window, sums.view(np.uint64))
 
 
@@ -73,16 +73,18 @@ def cyclic_lengths(shape: list[int], wanted: list[slice]) -> list[int]:
     return [*(fast(length, 1) for length in outer), fast(row, 8 * _LINES if row > _LONG_ROW else 1)]
 
 
-def packed_sums(factors: list[Packed], lengths: list[int], wanted: list[slice], effort: Effort) -> Packed:
+def packed_sums(
+    factors: list[Packed], lengths: list[int], wanted: list[slice], runner: KernelRunner
+) -> Packed:
     """The `wanted` part of the sums of two arrays of bits, or of one with itself, in rows of whole words.
 
     `lengths` come from `cyclic_lengths`.
     """
     *outer, length = lengths
-    spectra = [_row_spectra(factor, length, effort) for factor in factors]
-    product = _product(spectra, outer, wanted[:-1], effort)
+    spectra = [_row_spectra(factor, length, runner) for factor in factors]
+    product = _product(spectra, outer, wanted[:-1], runner)
     spectra.clear()
-    return _reached(product, length, wanted[-1], effort)
+    return _reached(product, length, wanted[-1], runner)
 
 
 @cache
@@ -97,7 +99,7 @@ def _wanted(space: Space, whole: Window, window: Window) -> list[slice]:
     return [slice(a, b + 1) for a, b in (window - whole[0])[:, : space.axes].T.tolist()]
 
 
-def _row_spectra(factor: Packed, length: int, effort: Effort) -> Cells:
+def _row_spectra(factor: Packed, length: int, runner: KernelRunner) -> Cells:
     fft = _scipy_fft()
 
     packed = factor.reshape(-1, factor.shape[-1])
@@ -107,38 +109,38 @@ def _row_spectra(factor: Packed, length: int, effort: Effort) -> Cells:
         spectra[rows] = fft.rfft(bits.astype(np.float64), overwrite_x=True)
 
     if length > _LONG_ROW:
-        spectra = _touched((len(packed), _LINES // 2 + 1, length // _LINES), effort)
+        spectra = _touched((len(packed), _LINES // 2 + 1, length // _LINES), runner)
         for row, spectrum in zip(packed, spectra, strict=True):
-            _transform_long_row(row, spectrum, effort)
+            _transform_long_row(row, spectrum, runner)
     else:
         spectra = np.empty((len(packed), length // 2 + 1), dtype=np.complex128)
-        effort.run(transform, _slices(len(packed), length))
+        runner.run(transform, _slices(len(packed), length))
     return spectra.reshape(*factor.shape[:-1], -1)
 
 
-def _product(spectra: list[Cells], outer: list[int], wanted: list[slice], effort: Effort) -> Cells:
+def _product(spectra: list[Cells], outer: list[int], wanted: list[slice], runner: KernelRunner) -> Cells:
     """The spectra of the product's wanted rows."""
     fft = _scipy_fft()
 
     axes = [axis for axis, size in enumerate(outer) if size > 1]
     sizes, frequencies = [outer[axis] for axis in axes], spectra[0].shape[-1]
-    product = _touched((*(part.stop - part.start for part in wanted), frequencies), effort)
+    product = _touched((*(part.stop - part.start for part in wanted), frequencies), runner)
 
     def multiply(columns: slice) -> None:
         factors = [
             fft.fftn(rows[..., columns], sizes, axes) if axes else rows[..., columns] for rows in spectra
         ]
         both = factors[0] * factors[-1]
-        effort.limits.check_time()
+        runner.limits.check_time()
         product[..., columns] = (fft.ifftn(both, axes=axes, overwrite_x=True) if axes else both)[
             tuple(wanted)
         ]
 
-    effort.run(multiply, _slices(frequencies, math.prod(outer)))
+    runner.run(multiply, _slices(frequencies, math.prod(outer)))
     return product
 
 
-def _reached(product: Cells, length: int, wanted: slice, effort: Effort) -> Packed:
+def _reached(product: Cells, length: int, wanted: slice, runner: KernelRunner) -> Packed:
     fft = _scipy_fft()
 
     spectra, width = product.reshape(-1, product.shape[-1]), wanted.stop - wanted.start
@@ -151,13 +153,13 @@ def _reached(product: Cells, length: int, wanted: slice, effort: Effort) -> Pack
 
     if length > _LONG_ROW:
         for row, spectrum in zip(packed, spectra, strict=True):
-            _copy_bits(_invert_long_row(spectrum.reshape(_LINES // 2 + 1, -1), effort), wanted, row, effort)
+            _copy_bits(_invert_long_row(spectrum.reshape(_LINES // 2 + 1, -1), runner), wanted, row, runner)
     else:
-        effort.run(pack, _slices(len(packed), length))
+        runner.run(pack, _slices(len(packed), length))
     return words.view(np.uint8).reshape(*product.shape[:-1], -1)
 
 
-def _transform_long_row(row: Packed, spectrum: Cells, effort: Effort) -> None:
+def _transform_long_row(row: Packed, spectrum: Cells, runner: KernelRunner) -> None:
     """One step of Cooley and Tukey's: down the columns of the folded row, a twist, and along its lines.
 
     The frequencies come out in another order, which a product does not mind.
@@ -174,11 +176,11 @@ def _transform_long_row(row: Packed, spectrum: Cells, effort: Effort) -> None:
     def along(lines: slice) -> None:
         spectrum[lines] = fft.fft(spectrum[lines] * _twist(spectrum, lines, -1), overwrite_x=True)
 
-    effort.run(down, _slices(folded.shape[1], 8 * _LINES))
-    effort.run(along, _slices(*spectrum.shape))
+    runner.run(down, _slices(folded.shape[1], 8 * _LINES))
+    runner.run(along, _slices(*spectrum.shape))
 
 
-def _invert_long_row(spectrum: Cells, effort: Effort) -> Packed:
+def _invert_long_row(spectrum: Cells, runner: KernelRunner) -> Packed:
     """The reached cells, by the steps of `_transform_long_row` backwards. It overwrites the spectrum."""
     fft = _scipy_fft()
 
@@ -191,8 +193,8 @@ def _invert_long_row(spectrum: Cells, effort: Effort) -> Packed:
         pairs = fft.irfft(spectrum[:, 8 * columns.start : 8 * columns.stop], _LINES, axis=0)
         folded[:, columns] = np.packbits(pairs > 0.5, axis=1, bitorder="little")
 
-    effort.run(along, _slices(*spectrum.shape))
-    effort.run(down, _slices(folded.shape[1], 8 * _LINES))
+    runner.run(along, _slices(*spectrum.shape))
+    runner.run(down, _slices(folded.shape[1], 8 * _LINES))
     return folded.ravel()
 
 
@@ -205,16 +207,16 @@ def _twist(spectrum: Cells, lines: slice, sign: int) -> Cells:
     return powers.reshape(len(angles), -1)[:, :width]
 
 
-def _copy_bits(source: Packed, wanted: slice, target: Packed, effort: Effort) -> None:
+def _copy_bits(source: Packed, wanted: slice, target: Packed, runner: KernelRunner) -> None:
     def copy(part: slice) -> None:
         first, stop = wanted.start + 8 * part.start, min(wanted.start + 8 * part.stop, wanted.stop)
         bits = np.unpackbits(source[first // 8 : (stop + 7) // 8], bitorder="little")
         target[part] = np.packbits(bits[first % 8 :][: stop - first], bitorder="little")
 
-    effort.run(copy, _slices(len(target), 1))
+    runner.run(copy, _slices(len(target), 1))
 
 
-def _touched(shape: tuple[int, ...], effort: Effort) -> Cells:
+def _touched(shape: tuple[int, ...], runner: KernelRunner) -> Cells:
     """An array to be filled by columns. The first would otherwise wait for the system to clear every page."""
     array = np.empty(shape, dtype=np.complex128)
     if array.nbytes <= _QUICK_BYTES:
@@ -224,7 +226,7 @@ def _touched(shape: tuple[int, ...], effort: Effort) -> Cells:
     def touch(part: slice) -> None:
         pages[part] = 0
 
-    effort.run(touch, _slices(len(pages), _PAGE_BYTES // array.itemsize))
+    runner.run(touch, _slices(len(pages), _PAGE_BYTES // array.itemsize))
     return array
 
 

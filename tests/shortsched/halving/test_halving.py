@@ -15,7 +15,7 @@ from shortsched.halving.engine import plan_pass, solve_range
 from shortsched.result import Work
 from shortsched.tables.kernels import forward_kernels
 from shortsched.tables.kernels.cost_sumset_kernels import Floors
-from shortsched.tables.kernels.steps import SQUARE
+from shortsched.tables.kernels.steps import SUMSET
 from shortsched.tables.run import dp_run, runner, sumset
 from tests.brute_force import KINDS, TABLE_1, assert_solves, random_fields
 from tests.reachable import optimum_by_states, repeated_fields
@@ -35,7 +35,7 @@ def repeated_cases(kind):
 
 
 def find_schedule(problem, value):
-    return solve_range(problem, runner.Effort(Limits(), Work()), value, value)
+    return solve_range(problem, runner.KernelRunner(Limits(), Work()), value, value)
 
 
 def decides_rightly(fields, best):
@@ -68,7 +68,7 @@ def test_those_cases_fail_with_half_the_split_bound(kind, monkeypatch):
 
     def with_half(*arguments):
         steps, *rest = list_steps(*arguments)
-        steps.vectors[steps.kinds[steps.operations == SQUARE]] //= 2
+        steps.vectors[steps.kinds[steps.operations == SUMSET]] //= 2
         return steps, *rest
 
     monkeypatch.setattr(levels, "_list_steps", with_half)
@@ -81,15 +81,15 @@ def test_the_paths_of_large_tables_give_the_same_optimum(kind, way, monkeypatch)
     advance, taken = forward_kernels.advance, []
 
     def leave_squares(chain, steps, step, *rest):
-        if steps.operations[step] == SQUARE:
+        if steps.operations[step] == SUMSET:
             return step, 0, True
         return advance(chain, steps.between(0, step + 1), step, *rest)
 
-    def square(old, new, apart, effort, ways):
+    def square(old, new, apart, runner, ways):
         ways = list(ways)
         taken.append(way)
         if way == "pairs" or not ways:
-            return sumset.square(old, new, apart, effort)
+            return sumset.square(old, new, apart, runner)
         return ways[0 if way == "transform" else -1].make()
 
     monkeypatch.setattr(forward_kernels, "advance", leave_squares)
@@ -181,7 +181,7 @@ def test_a_stopped_run_keeps_its_schedule_and_bound():
 def test_a_plan_foretells_the_work(bundles):
     problem, _ = reduce(Instance(range(1, 40), 3, counts=[999] * 39))
     planned, work = plan_pass(problem, 259740, 259740, Limits(), bundles=bundles), Work()
-    assert planned.solve(runner.Effort(Limits(), work)) is not None
+    assert planned.solve(runner.KernelRunner(Limits(), work)) is not None
     assert planned.plan.work / 2 < work.cells < 2 * planned.plan.work
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from shortsched.frame.limits import Limits
 from shortsched.result import Work
 from shortsched.tables.kernels.steps import Moves, adding
-from shortsched.tables.run.dp_run import Passage
+from shortsched.tables.run.dp_run import DPRun
 from shortsched.tables.run.plan import plan
-from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.runner import KernelRunner
 from shortsched.tables.run.table import Space
 
 SUMS = [[-1, -1], [2, 2], [-1, 2], [3, 3, 3], [3, 3, 4], [3, 4, 3], [4, 5, 4, 5]]
@@ -36,9 +36,9 @@ def within(window, points):
 
 
 def passage_of(start, steps, goal, threads=1, **options):
-    effort = Effort(Limits(threads=threads), Work())
-    planned = plan(start, steps, goal, effort.limits)
-    return planned and Passage(planned, effort, **options)
+    runner = KernelRunner(Limits(threads=threads), Work())
+    planned = plan(start, steps, goal, runner.limits)
+    return planned and DPRun(planned, runner, **options)
 
 
 def random_steps(rng, sums, has_costs, copies=4):

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from shortsched.frame.limits import Limits
 from shortsched.result import Work
-from shortsched.tables import effort as effort_module
-from shortsched.tables import passage as passage_module
-from shortsched.tables.kernels.steps import DOUBLE, SQUARE, with_cuts
-from shortsched.tables.run.runner import Effort
+from shortsched.tables.kernels.steps import DOUBLE, SUMSET, with_cuts
+from shortsched.tables.run import dp_run as passage_module
+from shortsched.tables.run import runner as effort_module
+from shortsched.tables.run.runner import KernelRunner
 from shortsched.tables.run.sumset import square
 from shortsched.tables.run.transform import by_fft
 from tests.shortsched.tables.dicts import SUMS, contents, narrowed, passage_of, random_steps, within
@@ -36,13 +36,13 @@ def followed_by(steps, operation, vector):
 def assert_reaches(space, steps, totals, rng, copies=1):
     """The last table has just these totals, and the way back from some of them adds up."""
     goal = narrowed(rng, totals)
-    passage, expected = passage_of(space.origin(), steps, goal, int(rng.integers(1, 3))), within(goal, totals)
-    assert (contents(passage.table) if passage else {}) == expected
+    dp_run, expected = passage_of(space.origin(), steps, goal, int(rng.integers(1, 3))), within(goal, totals)
+    assert (contents(dp_run.table) if dp_run else {}) == expected
     for point, cost in list(expected.items())[:3]:
-        chosen = passage.choices_for(np.array([*point, cost]), len(steps.choices))
+        chosen = dp_run.choices_for(np.array([*point, cost]), len(steps.choices))
         *total, spent = np.einsum("ko,koc->c", chosen, steps.options)
         assert (chosen.sum(axis=1) == copies).all() and tuple(total) == point and spent <= cost
-    return passage
+    return dp_run
 
 
 @cases
@@ -55,7 +55,7 @@ def test_squaring(rng, sums, has_costs):
     space, steps, totals = random_steps(rng, sums, has_costs, copies=3)
     apart = np.ptp(totals, axis=0)
     pairs = [a + b for a, b in itertools.combinations_with_replacement(totals, 2)]
-    assert_reaches(space, followed_by(steps, SQUARE, apart), pairs, rng, copies=2)
+    assert_reaches(space, followed_by(steps, SUMSET, apart), pairs, rng, copies=2)
 
 
 @cases
@@ -70,8 +70,8 @@ def test_stretching_by_any_factor(rng, sums, has_costs):
     space, steps, totals = random_steps(rng, sums, has_costs, copies=3)
     factor = int(rng.choice([3, 5, 70] if len(sums) == 2 else [3]))
     goal = narrowed(rng, factor * np.array(totals))
-    passage = passage_of(space.origin(), followed_by(steps, DOUBLE, [factor] * space.coordinates), goal)
-    assert (contents(passage.table) if passage else {}) == within(goal, factor * np.array(totals))
+    dp_run = passage_of(space.origin(), followed_by(steps, DOUBLE, [factor] * space.coordinates), goal)
+    assert (contents(dp_run.table) if dp_run else {}) == within(goal, factor * np.array(totals))
 
 
 @cases
@@ -92,15 +92,15 @@ def test_the_squares_of_large_tables(rng, sums, has_costs):
     old = passage_of(space.origin(), steps, np.array([np.min(totals, 0), np.max(totals, 0)])).table
     old = old.held_in(np.dtype(np.int64)) if has_costs else old
     pairs = [a + b for a, b in itertools.combinations_with_replacement(totals, 2)]
-    window, effort = narrowed(rng, pairs), Effort(Limits(threads=2), Work())
+    window, runner = narrowed(rng, pairs), KernelRunner(Limits(threads=2), Work())
     assume(space.tighten(window))
     *outer, width = space.shape(window)
     new = space.table(
         window, np.empty(np.prod(outer) * (width if has_costs else (width + 63) // 64), old.cells.dtype)
     )
-    assert square(old, new, np.ptp(totals, axis=0), effort) is None
+    assert square(old, new, np.ptp(totals, axis=0), runner) is None
     assert contents(new) == within(window, pairs)
-    assert has_costs or contents(by_fft(old, old, window, effort)) == within(window, pairs)
+    assert has_costs or contents(by_fft(old, old, window, runner)) == within(window, pairs)
 
 
 @cases

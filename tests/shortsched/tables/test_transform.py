@@ -7,7 +7,7 @@ from scipy import fft, signal
 from shortsched.frame.limits import Limits
 from shortsched.result import Work
 from shortsched.tables.run import transform
-from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.runner import KernelRunner
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -31,7 +31,7 @@ def test_a_long_row_is_exact_and_never_transformed_whole(shape, threads, monkeyp
         monkeypatch.setattr(fft, name, partial(noted, getattr(fft, name)))
     factors = [np.packbits(bits, axis=-1, bitorder="little") for bits in (left, right)]
     lengths = transform.cyclic_lengths(list(pairs.shape), wanted)
-    packed = transform.packed_sums(factors, lengths, wanted, Effort(Limits(threads=threads), Work()))
+    packed = transform.packed_sums(factors, lengths, wanted, KernelRunner(Limits(threads=threads), Work()))
     found, expected = np.unpackbits(packed, axis=-1, bitorder="little"), pairs[tuple(wanted)]
     assert 0 < expected.sum() == found.sum() < expected.size
     assert np.array_equal(found[..., : expected.shape[-1]], expected)

@@ -14,9 +14,9 @@ from shortsched.halving.engine import plan_pass
 from shortsched.result import Work
 from shortsched.tables.kernels import backtracking_kernels
 from shortsched.tables.kernels.backtracking_kernels import Targets, exchange, thin
-from shortsched.tables.kernels.steps import SQUARE
+from shortsched.tables.kernels.steps import SUMSET
 from shortsched.tables.run import dp_run
-from shortsched.tables.run.runner import Effort
+from shortsched.tables.run.runner import KernelRunner
 from tests.shortsched.tables.dicts import contents
 
 
@@ -66,9 +66,9 @@ def test_the_way_back_keeps_within_its_bound_from_targets_all_over_a_table(insta
     problem, _ = reduce(instance)
     value = int(solve(instance).objective / problem.unit)
     planned = plan_pass(problem, value, value, Limits())
-    made = dp_run.Passage(planned.plan, Effort(Limits(), Work()))
+    made = dp_run.DPRun(planned.plan, KernelRunner(Limits(), Work()))
     steps, chain = planned.plan.steps, made._chain
-    squares = np.flatnonzero(steps.operations == SQUARE)[-5:][::-1]
+    squares = np.flatnonzero(steps.operations == SUMSET)[-5:][::-1]
     widest = made._layer(end := squares[0] + 1)
     points = widest.relative(np.array([[*point, cost] for point, cost in contents(widest).items()]))[:1500]
     assert len(points) > most_targets(made._layer(squares[0]).shape), "the targets must start out too many"
