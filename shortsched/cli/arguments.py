@@ -10,7 +10,7 @@ from typing import Any
 from shortsched import __version__
 from shortsched.errors import InputError
 from shortsched.exact import shown, to_fraction
-from shortsched.files.header import ROLES
+from shortsched.files.columns.headings import ROLES
 from shortsched.files.source import CHOICES, Settings
 from shortsched.instance import OBJECTIVES
 from shortsched.methods import METHODS

@@ -22,12 +22,12 @@ from shortsched.cli.summary import (
 )
 from shortsched.errors import InputError, LimitError, ScheduleError
 from shortsched.exact import shown
-from shortsched.files.atomic import check_writable
 from shortsched.files.names import printable
 from shortsched.files.reader import Jobs, blaming, read_jobs
-from shortsched.files.schedule_check import agrees, check_schedule
-from shortsched.files.schedule_reader import read_schedule, to_certificate
-from shortsched.files.schedule_writer import SCHEDULE_SUFFIXES, save_schedule, write_json
+from shortsched.files.schedules.atomic import check_writable
+from shortsched.files.schedules.checking import agrees, check_schedule
+from shortsched.files.schedules.reading import read_schedule, to_certificate
+from shortsched.files.schedules.writing import SCHEDULE_SUFFIXES, save_schedule, write_json
 from shortsched.files.source import Settings, Source
 from shortsched.frame.limits import Limits
 from shortsched.instance import Instance
@@ -163,7 +163,7 @@ def _save(result: Result, jobs: Jobs, extras: Mapping[str, object], arguments: a
     if arguments.output:
         save_schedule(arguments.output, result, jobs, extras)
     if arguments.gantt:
-        from shortsched.files.gantt import save_gantt
+        from shortsched.files.schedules.gantt import save_gantt
 
         if missing := save_gantt(arguments.gantt, result, jobs.units, headline(result, jobs.units)):
             letters = shown("".join(sorted(missing)))

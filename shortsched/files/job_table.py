@@ -5,18 +5,18 @@ from typing import Any
 
 from shortsched.errors import InputError
 from shortsched.exact import shown
-from shortsched.files.column_roles import columns_in_use
-from shortsched.files.header import Layout
-from shortsched.files.other_rows import drop_by_layout, drop_remarks, drop_sums
+from shortsched.files.cells.table import COMMENT, CellTable, listed
+from shortsched.files.columns.headings import ColumnRoles
+from shortsched.files.columns.roles import columns_in_use
+from shortsched.files.columns.times import TimeColumns
 from shortsched.files.source import Source
-from shortsched.files.table import COMMENT, Table, listed
-from shortsched.files.time_columns import TimeColumns
+from shortsched.files.totals.dropping import drop_by_layout, drop_remarks, drop_sums
 from shortsched.files.units import Units
 
 
 def table_fields(
     source: Source,
-    table: Table,
+    table: CellTable,
     given: Mapping[str, Any],
     *,
     are_tests: bool = False,
@@ -71,7 +71,7 @@ def table_fields(
     return fields, numbers.units
 
 
-def _columns_read(table: Table, layout: Layout) -> str:
+def _columns_read(table: CellTable, layout: ColumnRoles) -> str:
     roles = {index: role for role, index in layout.roles.items()} | dict.fromkeys(
         layout.machines.values(), "time"
     )

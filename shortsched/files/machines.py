@@ -6,8 +6,8 @@ from typing import Any
 
 from shortsched.errors import InputError
 from shortsched.exact import is_listing, shown
-from shortsched.files.cells import Column
-from shortsched.files.table import listed
+from shortsched.files.cells.cell import Column
+from shortsched.files.cells.table import listed
 
 _EVERY_MACHINE = ("", "*", "all", "any")
 

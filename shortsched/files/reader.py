@@ -13,23 +13,23 @@ import numpy as np
 
 from shortsched.errors import InputError
 from shortsched.exact import shown
-from shortsched.files.benchmarks import evident_format
-from shortsched.files.cells import Column
-from shortsched.files.column_roles import BY_TEST_NAME
-from shortsched.files.delimited import delimited_rows
-from shortsched.files.header import ROLES, header_score
-from shortsched.files.headless import implied_table, refuse_table, skip_count, text_splits
+from shortsched.files.cells.cell import Column
+from shortsched.files.cells.table import listed, to_table
+from shortsched.files.columns.headings import ROLES, header_score
+from shortsched.files.columns.roles import BY_TEST_NAME
+from shortsched.files.formats.delimited import delimited_rows
+from shortsched.files.formats.headerless import implied_table, refuse_table, skip_count, text_splits
+from shortsched.files.formats.json.fields import FIELDS, json_fields
+from shortsched.files.formats.junit import Paths, junit_table, report_files
+from shortsched.files.formats.logs import interval_table, log_table, report_table
+from shortsched.files.formats.markdown import markdown_rows
+from shortsched.files.formats.text.benchmarks import evident_format
+from shortsched.files.formats.text.fields import text_fields
+from shortsched.files.formats.workbook import workbook_rows
 from shortsched.files.job_table import table_fields
-from shortsched.files.json_forms import FIELDS, json_fields
-from shortsched.files.junit import Paths, junit_table, report_files
-from shortsched.files.logs import interval_table, log_table, report_table
 from shortsched.files.machines import MachineIndex, with_machine_names
-from shortsched.files.markdown import markdown_rows
-from shortsched.files.plain_text import text_fields
 from shortsched.files.source import BENCHMARKS, FilePath, Settings, Source
-from shortsched.files.table import listed, to_table
 from shortsched.files.units import Units
-from shortsched.files.workbook import workbook_rows
 from shortsched.groups import merged
 from shortsched.instance import Instance
 

@@ -1,0 +1,140 @@
+"""Rows of cells from any kind of file, and the header among them."""
+
+import re
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import NamedTuple
+
+from shortsched.errors import InputError
+from shortsched.exact import shown
+from shortsched.files.cells.cell import Column
+from shortsched.files.cells.numerals import any_duration, is_numeral
+from shortsched.files.source import check_column_count, check_row_count
+
+HEADER_WITHIN = 100
+MAX_CELLS = 10**8
+# Not a number such as #7, nor a spreadsheet's error such as #N/A or #REF!.
+COMMENT = re.compile(r"#(?!\d|N/[AV]\b|NV\b|[A-Z/0]+[!?])")
+# A line that is drawn under a header.
+RULE = re.compile(r"(?=.*[-=─━═]{3})[-=:+|\s\u2500-\u257f]+")
+
+# A line number, and cells that are stripped and not all empty.
+Row = tuple[int, list[str]]
+# How many of the columns that the caller looks for a row names; 0 if it cannot be the header.
+HeaderScore = Callable[[list[str]], int]
+
+
+class Rows(NamedTuple):
+    """`head` holds the first rows, and `rest` yields the others. `word` is what the numbers count."""
+
+    head: list[Row]
+    rest: Iterator[Row]
+    separator: str | None = None
+    word: str = "line"
+
+    @classmethod
+    def of(cls, rows: Iterator[Row], separator: str | None = None, word: str = "line") -> "Rows":
+        return cls(list(islice(rows, HEADER_WITHIN)), rows, separator, word)
+
+    def best_header(self, score: HeaderScore) -> tuple[int, int]:
+        """The best score, and the position in `head` of the row that has it and is no mere title."""
+        scores = [score(cells) for _, cells in self.head] or [0]
+        at = scores.index(best := max(scores))
+        # A title has no numbers under it before the header comes, and no more words than that.
+        for later in range(at + 1, len(scores) * bool(best)):
+            cells, title = self.head[later][1], self.head[at][1]
+            if (
+                scores[later] == best
+                and not any(map(is_numeral, cells))
+                and _words(cells) >= _words(title)
+                and cells != title
+            ):
+                at = later
+            elif _words(cells) > 1 or any(map(is_numeral, cells)):
+                break
+        return best, at
+
+
+def _words(cells: list[str]) -> int:
+    return sum(bool(cell) and not is_numeral(cell) for cell in cells)
+
+
+@dataclass
+class CellTable:
+    """The columns under a header."""
+
+    header: list[str]
+    cells: list[list[str]]
+    lines: Sequence[int]
+    separator: str | None
+    word: str
+    # Where rows have no line numbers, the first cell helps to find one.
+    names_rows: bool = False
+    # Whether a row that is called a total has been dropped.
+    has_total: bool = False
+
+    def place(self, row: int) -> str:
+        name = f" ({shown(self.cells[0][row])})" if self.names_rows else ""
+        return f"{self.word} {self.lines[row]}{name}"
+
+    def column(self, index: int) -> Column:
+        return Column(self.header[index], self.cells[index], self.place)
+
+    def label(self, row: int, names: int | None) -> str:
+        """The place of a row, with its name if it has one."""
+        name = "" if names is None or self.names_rows else self.cells[names][row]
+        return self.place(row) + f" ({shown(name)})" * bool(name)
+
+    def drop(self, rows: Iterable[int]) -> None:
+        if unwanted := set(rows):
+            kept = [row for row in range(len(self.lines)) if row not in unwanted]
+            self.cells = [[column[row] for row in kept] for column in self.cells]
+            self.lines = [self.lines[row] for row in kept]
+
+
+def to_table(rows: Rows, header_at: int, notes: list[str]) -> CellTable:
+    """The table whose header is `rows.head[header_at]`."""
+    for line, cells in rows.head[:header_at]:
+        notes.append(f"{rows.word} {line} is above the header, and skipped: {quoted(cells)}")
+    header = rows.head[header_at][1]
+    width, lines = len(header), array("q")
+    flat: list[str] = []
+    repeats, beside = [], []
+    body = [(line, cells) for line, cells in rows.head[header_at + 1 :] if not RULE.fullmatch("".join(cells))]
+    for line, cells in chain(body, rows.rest):
+        if len(cells) != width:
+            if rows.separator == " " and any_duration(last := " ".join(cells[width - 1 :])):
+                cells = [*cells[: width - 1], last]
+            check_column_count(len(cells))
+            if any(cells[width:]):
+                if rows.separator is not None and not COMMENT.match(cells[0]):
+                    raise InputError(
+                        f"line {line} has more cells than the header: {quoted(cells)}; "
+                        f"a cell with {rows.separator!r} in it needs quotes"
+                    )
+                beside.append(line)
+            cells = cells[:width] + [""] * (width - len(cells))
+            if len(flat) > MAX_CELLS:
+                raise InputError(f"the table has more than {MAX_CELLS:,} cells, the limit")
+        if cells == header:
+            repeats.append(line)
+        elif any(cells):
+            lines.append(line)
+            flat += cells
+    check_row_count(len(lines))
+    if repeats:
+        notes.append(f"the header is repeated, and skipped, in {rows.word} {listed(repeats)}")
+    if beside:
+        notes.append(f"cells to the right of the header are ignored in {rows.word} {listed(beside)}")
+    return CellTable(header, [flat[index::width] for index in range(width)], lines, rows.separator, rows.word)
+
+
+def quoted(cells: Sequence[str]) -> str:
+    return shown(" | ".join(filter(None, cells)))
+
+
+def listed(items: Sequence[object], most: int = 8) -> str:
+    """The first few, and how many more there are."""
+    return ", ".join(map(str, items[:most])) + (f" and {len(items) - most:,} more" * (len(items) > most))

@@ -1,0 +1,155 @@
+"""The columns that a run uses, and a word on each that it leaves out."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from shortsched.errors import InputError
+from shortsched.exact import shown
+from shortsched.files.cells.cell import Continued, Measured
+from shortsched.files.cells.numerals import is_numeral
+from shortsched.files.cells.table import HEADER_WITHIN, CellTable, listed
+from shortsched.files.columns.headings import ColumnRoles, find_layout, header_score, is_like_a_time, plain
+from shortsched.files.source import Source
+from shortsched.files.units import unit_named
+
+# Without a column for the name, the earliest of these is taken, or else any whose texts all differ.
+_NAMES = "nodeid fullname fulltitle testname testcase title spec file filename filepath path item key"
+_NAME_RANK = {heading: rank for rank, heading in enumerate(_NAMES.split())}
+# These may have a role, or may not.
+_HINTS = {
+    "count": (
+        r"qty|quantity|pcs|pieces|units|amount|demand|repeats|menge|anzahl",
+        "each time is that of one piece",
+    ),
+    "release": (
+        r"ready|available(from|at)?|arrival(time)?|earliest(start)?|notbefore",
+        "no job starts earlier",
+    ),
+}
+_STAMP = re.compile(r"\d{4}-\d\d-\d\d")
+BY_TEST_NAME = ("file", "class")
+
+
+def columns_in_use(source: Source, table: CellTable, given: Mapping[str, Any]) -> ColumnRoles:
+    """`given` holds the caller's fields, which decide what columns matter."""
+    header = table.header if "time" in source.settings.columns else _without_stamps(table)
+    roles, machines = find_layout(header, source.settings.columns)
+    if "time" in roles:
+        _take_units(table, roles)
+    objective, idle = given.get("objective", "cmax"), {}
+    if objective != "weighted_tardy" and "rejection_budget" not in given:
+        idle["weight"] = "without --rejection-budget no job is left out"
+    if objective == "cmax":
+        idle["due"] = "the makespan does not depend on it (see --objective)"
+    if machines and "machine_names" in given:
+        machines = _chosen_machines(machines, given["machine_names"])
+    elif len(machines) > 1 and (
+        "max" in machines or not any("_" in header[index] for index in machines.values())
+    ):
+        source.notes.append(
+            f"{listed([*map(shown, machines)])} are read as machines; if they are not, choose one with "
+            "--column time=HEADING"
+        )
+    if (
+        "name" not in roles
+        and (names := _likely_names(table, {*roles.values(), *machines.values()})) is not None
+    ):
+        roles["name"] = names
+    if (wanted := source.settings.group_by) is not None and (
+        groups := _group_column(table, wanted)
+    ) is not None:
+        roles["group"] = groups
+    _note_ignored(source, table, ColumnRoles(roles, machines))
+    for role in sorted(idle.keys() & roles.keys()):
+        source.notes.append(f"column {shown(table.header[roles.pop(role)])} is ignored: {idle[role]}")
+    return ColumnRoles(roles, machines)
+
+
+def _without_stamps(table: CellTable) -> list[str]:
+    """In a log, "time" says when something happened, and another column how long it took."""
+    header = [
+        "" if plain(heading) == "time" and _STAMP.match(next(filter(None, cells), "")) else heading
+        for heading, cells in zip(table.header, table.cells, strict=True)
+    ]
+    return header if header != table.header and header_score({}, header) else table.header
+
+
+def _take_units(table: CellTable, roles: dict[str, int]) -> None:
+    """A column may give the unit of each time."""
+    for index, heading in enumerate(table.header[:HEADER_WITHIN]):
+        words = set(table.cells[index]) - {""} if plain(heading) in ("unit", "units", "timeunit") else set()
+        if words and all(map(unit_named, words)):
+            roles["unit"] = index
+            table.cells[roles["time"]] = [
+                Measured.of(time, unit) if (unit := unit_named(word)) and time[-1:].isdigit() else time
+                for time, word in zip(table.cells[roles["time"]], table.cells[index], strict=True)
+            ]
+            return
+
+
+def _chosen_machines(columns: dict[str, int], names: Sequence[str]) -> dict[str, int]:
+    """In the caller's order, which speeds and capacities follow."""
+    by_name = {name.casefold(): index for name, index in columns.items()}
+    for name in names:
+        if name.casefold() not in by_name:
+            raise InputError(f"machine {shown(name)} has no time_ column; those name {listed([*columns])}")
+    return {name: by_name[name.casefold()] for name in names}
+
+
+def _likely_names(table: CellTable, taken: set[int]) -> int | None:
+    free = [
+        index
+        for index in range(min(len(table.header), HEADER_WITHIN))
+        if index not in taken and any(table.cells[index])
+    ]
+    ranks = {index: _NAME_RANK.get(plain(table.header[index]), len(_NAME_RANK)) for index in free}
+    for index in sorted(free, key=ranks.__getitem__):
+        cells = [cell for cell in table.cells[index] if not isinstance(cell, Continued)]
+        texts = [cell for cell in cells if cell]
+        # An index is no name, unless a table without a header has nothing else.
+        are_words = not all(
+            is_numeral(text) or _STAMP.match(text) for text in texts[:HEADER_WITHIN]
+        ) or table.header == [
+            "column 1",
+            "column 2",
+        ]
+        if are_words and len(set(texts)) == len(texts) >= len(cells) - 1 and len(texts) > 1:
+            return index
+    return next(
+        (index for index in sorted(free, key=ranks.__getitem__) if ranks[index] < len(_NAME_RANK)), None
+    )
+
+
+def _group_column(table: CellTable, wanted: str) -> int | None:
+    """None if the groups come from the names of tests."""
+    for index, heading in enumerate(table.header):
+        if plain(heading) == plain(wanted) or plain(heading) == f"column{wanted}":
+            return index
+    if wanted.isdecimal() and 0 < len(wanted) < 7 and 0 < int(wanted) <= len(table.header):
+        return int(wanted) - 1
+    if wanted not in BY_TEST_NAME:
+        raise InputError(
+            f"--group-by: there is no column {shown(wanted)} among {listed([*map(shown, table.header)])}"
+        )
+    return None
+
+
+def _note_ignored(source: Source, table: CellTable, layout: ColumnRoles) -> None:
+    known = {*layout.roles.values(), *layout.machines.values()}
+    ignored = {
+        index: shown(heading) if heading else f"column {index + 1} (no heading)"
+        for index, heading in enumerate(table.header)
+        if index not in known and (heading or any(table.cells[index]))
+    }
+    if ignored:
+        source.notes.append(f"ignored columns: {listed([*ignored.values()], 30)} (see --column)")
+    for index in list(ignored)[: HEADER_WITHIN * ("time" not in source.settings.columns)]:
+        if is_like_a_time(heading := table.header[index]):
+            source.notes.append(
+                f"if {shown(heading)} is how long each job takes, say --column time={heading}"
+            )
+    for role, (headings, meaning) in _HINTS.items():
+        for index in list(ignored)[: HEADER_WITHIN * (role not in layout.roles)]:
+            if re.fullmatch(headings, plain(heading := table.header[index])):
+                source.notes.append(f"if {meaning}, say --column {role}={heading}")

@@ -1,0 +1,120 @@
+"""The numeric columns of a table of jobs, with all times in one unit."""
+
+import math
+import re
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from shortsched.errors import InputError
+from shortsched.exact import Numbers, shown
+from shortsched.files.cells.cell import Column, Measured
+from shortsched.files.cells.numerals import DAY_NOTE, Numerals, note_bare_seconds, units_in_cells
+from shortsched.files.cells.table import CellTable
+from shortsched.files.columns.headings import ColumnRoles, remark_in, split_unit
+from shortsched.files.source import Source
+from shortsched.files.units import BYTES, SECONDS_IN, Units, unit_named
+from shortsched.frame.widths import integers
+
+_DATES = ("release", "due")
+_DAY_AND_MONTH = re.compile(r"([0-3]?\d)/([0-3]?\d)")
+_YEAR_MONTH_DAY = re.compile(r"20\d\d(0\d|1[0-2])[0-3]\d")
+
+
+class TimeColumns:
+    """The unit is seconds if any cell is a duration, and otherwise that of the first time column."""
+
+    def __init__(self, source: Source, table: CellTable, layout: ColumnRoles, *, are_times: bool) -> None:
+        self._table, self._layout, self._notes = table, layout, source.notes
+        dates = [layout.roles[role] for role in _DATES if role in layout.roles]
+        timed = layout.time_columns + dates
+        stated = {index: self._stated_unit(index) for index in timed}
+        numeric = timed + [layout.roles[role] for role in ("count", "weight") if role in layout.roles]
+        self._numerals = Numerals(source, [table.column(index) for index in numeric], table.separator)
+        own = stated[timed[0]]
+        in_cells = units_in_cells([table.column(index) for index in timed], source.notes, are_times=are_times)
+        self.units = in_cells or Units(own or "")
+        self._scales = dict.fromkeys(timed, Fraction(1))
+        for index in timed:
+            if (unit := stated[index] or own) and self.units.name in SECONDS_IN:
+                self._scales[index] = SECONDS_IN[unit] / SECONDS_IN[self.units.name]
+                if (
+                    unit != self.units.name
+                    and {unit, self.units.name} & {"days", "weeks"}
+                    and DAY_NOTE not in source.notes
+                ):
+                    source.notes.append(DAY_NOTE)
+            elif self.units.clock:
+                note_bare_seconds(table.column(index), source.notes)
+            if index != timed[0] and not (stated[index] and self.units.name):
+                self._check_remark(table.header[index], table.header[timed[0]])
+        for index in dates:
+            _check_for_calendar(table.column(index), source.notes)
+
+    def _stated_unit(self, index: int) -> str | None:
+        """The unit in the cells' number format, if they all have the same; otherwise that in the heading."""
+        heading, cells = self._table.header[index], self._table.cells[index]
+        if Measured in set(map(type, cells)):
+            units = {getattr(cell, "unit", None) for cell in cells if cell}
+            self._notes.append(
+                f"each number in column {shown(heading)} has the unit that its row or its format gives"
+            )
+            for row, cell in enumerate(cells):
+                if isinstance(cell, Measured):
+                    cells[row] = cell.number if len(units) == 1 else cell.with_unit()
+            if len(units) == 1:
+                return units.pop()
+        if index in self._layout.machines.values() and not remark_in(heading):
+            # A machine may be called d or h, so a unit must follow its name, and be no such letter.
+            *name, last = heading.split("_")[1:] or [""]
+            return unit_named(last) if name and last not in ("d", "m", "w", "us") else None
+        return split_unit(heading)[1]
+
+    def _check_remark(self, heading: str, first: str) -> None:
+        """What stands in brackets may be a unit that cannot be converted."""
+        remark, other = remark_in(heading), remark_in(first)
+        if remark and remark != other:
+            if other and re.match("month|year|quarter|shift", remark):
+                raise InputError(
+                    f"column {shown(heading)} cannot be converted to the unit of {shown(first)}; give "
+                    "both in one unit"
+                )
+            self._notes.append(
+                f"column {shown(heading)} is not converted, but read in the unit of {shown(first)}"
+            )
+
+    def read(self, index: int, blank: int | None = None) -> Numbers:
+        column = self._table.column(index)
+        if index not in self._scales:
+            return self._numerals.read(column, blank=blank)
+        signed, sizes = index == self._layout.roles.get("due"), self.units.name == BYTES
+        return self._numerals.read(
+            column, blank=blank, signed=signed, scale=self._scales[index], second=Fraction(1), sizes=sizes
+        )
+
+    def time_table(self) -> tuple[Numbers, Any]:
+        """Jobs by machines, and which of its cells hold a time."""
+        indices = self._layout.time_columns
+        columns = [self.read(index, blank=0) for index in indices]
+        runnable = np.array([[bool(cell) for cell in self._table.cells[index]] for index in indices]).T
+        if not (somewhere := runnable.any(axis=1)).all() and "weight" not in self._layout.roles:
+            raise InputError(
+                f"{self._table.place(int(somewhere.argmin()))}: the job has no time on any machine"
+            )
+        common = math.lcm(*(column.denominator for column in columns))
+        scaled = [column.scaled.astype(object) * (common // column.denominator) for column in columns]
+        return Numbers(integers(np.column_stack(scaled)), common), runnable
+
+
+def _check_for_calendar(column: Column, notes: list[str]) -> None:
+    """3/10 and 20260310 are numbers too. Nobody writes a fraction as 3/1, 3/15 or 03/10."""
+    filled = [row for row, cell in enumerate(column.cells[:1000]) if cell.strip("0")]
+    if filled and all(_YEAR_MONTH_DAY.fullmatch(column.cells[row]) for row in filled):
+        notes.append(column.remark(filled[0], "looks like a date, but is read as a number"))
+    pairs = [_DAY_AND_MONTH.fullmatch(column.cells[row]) for row in filled]
+    if filled and all(pairs):
+        for row, pair in zip(filled, pairs, strict=True):
+            if pair and (int(pair[2]) < 2 or str(Fraction(int(pair[1]), int(pair[2]))) != pair[0]):
+                raise column.error(row, "is a date; give the time since the start of the plan")
+        notes.append(column.remark(filled[0], "may be a date, but is read as a fraction"))

@@ -1,0 +1,162 @@
+"""Tables without a header that we know: a name beside a time, columns by position, or one to ask about."""
+
+import re
+from collections import Counter
+from itertools import takewhile
+
+from shortsched.errors import InputError
+from shortsched.files.cells.numerals import is_numeral
+from shortsched.files.cells.table import COMMENT, CellTable, Rows, quoted, to_table
+from shortsched.files.columns.headings import is_known, position_in
+from shortsched.files.formats.delimited import all_rows, first_rows
+from shortsched.files.source import Source
+
+# A word, or a path or date such as ./2020 and 2020-03.
+_NAME = re.compile(r"(?<![\w.])[^\W\d]|[/\\]|\d-\d|^\.$")
+_COUNT = re.compile(r"\s*(\d{1,9})(?:[ \t]+\d{1,9})?[ \t]*\n(?=\s*(.+))")
+
+
+def implied_table(source: Source, sheet: Rows | None, splits: list[Rows]) -> CellTable | None:
+    """The `sheet`, or the text, under the header that its shape or the user's positions imply."""
+    chosen = source.settings.columns
+    for whole in splits:
+        titles = len(
+            [*takewhile(lambda row: len(row[1]) == 1 and not re.search(r"\d\W*$", row[1][0]), whole.head)]
+        )
+        split = whole._replace(head=whole.head[titles:])
+        if "time" in chosen:
+            header = _by_position(split, chosen["time"])
+        else:
+            header = None if chosen else _name_and_time(split)
+        if header is not None and not (titles and len(header) == 1):
+            rows = sheet or all_rows(source, str(split.separator))
+            if not header:
+                source.notes.append(f"{rows.word} {rows.head[_first_row(rows)][0]} is read as the header")
+                return to_table(rows, _first_row(rows), source.notes)
+            rows.head.insert(titles, (0, header))
+            meaning = (
+                "its first row is a job" if chosen else f"the columns are read as {' and '.join(header)}"
+            )
+            source.notes.append(f"there is no header, so {meaning}")
+            return to_table(rows, titles, source.notes)
+    return None
+
+
+def skip_count(source: Source) -> None:
+    """Blank a first line that counts the others, if those are more than times."""
+    if match := _COUNT.match(source.text):
+        words = re.split(r"[\s,;|]+", match[2][:1000].strip())
+        has_names = (
+            len(words) > 1
+            and any(_NAME.search(word) and not is_numeral(word) for word in words)
+            and not _are_times(words)
+        )
+        rest = source.text[match.end() - 1 :]
+        if (has_names or source.settings.columns) and int(match[1]) == len(re.findall(r"\n[ \t]*\S", rest)):
+            source.notes.append(f"the first line counts the {match[1]} jobs, and is skipped")
+            source.text = "\n" * (match[0].count("\n") - 1) + rest
+
+
+def refuse_table(source: Source, sheet: Rows | None, splits: list[Rows]) -> None:
+    """Raise, unless the file may be times alone."""
+    if sheet is not None or source.settings.columns or any(_has_columns(source, split) for split in splits):
+        first = quoted(splits[0].head[0][1]) if splits[0].head else "an open quote"
+        raise InputError(
+            f"no header names a column for the time (the file begins with {first}); call it time or "
+            "duration, say --column time=HEADING or a position such as --column time=2, "
+            "or --format text for times alone"
+        )
+
+
+def text_splits(source: Source) -> list[Rows]:
+    """The first rows of the text, by each separator that it may have."""
+    return [
+        first_rows(source, separator)
+        for separator in "\t;,| "
+        if separator != source.settings.decimal or source.suffix == ".csv"
+    ]
+
+
+def _first_row(rows: Rows) -> int:
+    """The first that is no comment or title: it has as many cells as most."""
+    widths = [0 if COMMENT.match(cells[0]) else len(cells) for _, cells in rows.head]
+    return widths.index(Counter(widths).most_common(1)[0][0])
+
+
+def _by_position(rows: Rows, heading: str) -> list[str] | None:
+    """Headings for the columns; none if a row of the file holds them; None if the position does not fit."""
+    if (position := position_in(heading)) is None or not rows.head:
+        return None
+    first = rows.head[_first_row(rows)][1]
+    # Such as a year.
+    if heading.strip() in first and position >= len(first):
+        return []
+    under = [cells[position] for _, cells in rows.head if len(cells) > position]
+    if position >= len(first) or not any(map(is_numeral, under)):
+        return None
+    if rows.separator == " " and any(
+        is_numeral(" ".join(cells[position : position + 2]))
+        for _, cells in rows.head
+        if cells[position + 1 :] and not cells[position][-1:].isdigit()
+    ):
+        return None  # The spaces fall inside durations.
+    if is_known(first[0]) or (first[position] and not is_numeral(first[position])):
+        return []
+    return [f"column {index + 1}" for index in range(max(len(cells) for _, cells in rows.head))]
+
+
+def _kinds(rows: Rows) -> list[list[str]]:
+    """For each cell "time", "name" or "". Rows with comments, and 90 min split in two, do not count."""
+    return [
+        ["time" if is_numeral(cell) else "name" if _NAME.search(cell) else "" for cell in cells]
+        for _, cells in rows.head
+        if not any(map(COMMENT.match, cells)) and not (rows.separator == " " and _are_times(cells))
+    ]
+
+
+def _are_times(words: list[str]) -> bool:
+    """Whether each word is a time, or the unit of the one before."""
+    pairs = zip(["", *words], words, strict=False)
+    return (
+        len(words) > 1
+        and any(not is_numeral(word) for word in words)
+        and all(
+            is_numeral(word.rstrip(",;"))
+            or word == "and"
+            or (before and is_numeral(f"{before} {word.rstrip(',;')}"))
+            for before, word in pairs
+        )
+    )
+
+
+def _is_log(rows: Rows) -> bool:
+    """Whether the separator falls inside names or times, or leaves a colon on each name."""
+    lines = [cells for _, cells in rows.head if not any(map(COMMENT.match, cells))]
+    if rows.separator == " ":
+        return all(cells[0].endswith(":") for cells in lines) or any(len(cells) > 2 for cells in lines)
+    return rows.separator == "," and all(
+        re.search(r"[:=] \d+\s?[a-z]*$", cells[0]) for cells in lines if cells[1:]
+    )
+
+
+def _name_and_time(rows: Rows) -> list[str] | None:
+    if _is_log(rows):
+        return None
+    kinds = _kinds(rows) or [[]]
+    usual = max(kinds[:2], key=lambda shape: (kinds.count(shape), "name" in shape))
+    fits = sorted(usual) == ["name", "time"] or (usual == ["time"] and rows.separator is None)
+    # The first job may have a name such as 4K, but a first row without a time would be a header.
+    if fits and len(kinds[0]) == len(usual) and kinds[0][usual.index("time")] == "time":
+        return usual if 2 * kinds.count(usual) > len(rows.head) else None
+    return None
+
+
+def _has_columns(source: Source, rows: Rows) -> bool:
+    """Whether the text is a table, which must not be read as one long list of times."""
+    wide = [kinds for kinds in _kinds(rows) if sum(map(bool, kinds)) > 1]
+    if len(wide) < 2 or (rows.separator == "," and source.settings.decimal is not None):
+        return False
+    called_table = source.format is not None or source.suffix in (".csv", ".tsv")
+    worded = sum("name" in kinds for kinds in wide)
+    headed = worded == 1 and len(wide[0]) == len(wide[1]) and "time" not in wide[0]
+    return (called_table and rows.separator != " ") or headed or 2 * worded > len(rows.head)

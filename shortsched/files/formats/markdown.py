@@ -1,0 +1,65 @@
+"""Tables that are drawn with bars, among other text: Markdown, and what databases print."""
+
+import re
+from collections.abc import Iterator
+
+from shortsched.errors import InputError
+from shortsched.files.cells.table import RULE, HeaderScore, Row, Rows, listed
+from shortsched.files.source import Source, check_column_count
+
+_BAR = re.compile(r"(?<!\\)[|│┃]")
+_ANY_RULE = re.compile(r"^[-=:+| \t\u2500-\u257f]{3,}$", re.MULTILINE)
+_MARKUP = re.compile(r"\*(.+)\*|_([^_]+)_|`(.+)`|\[(.+)\]\([^()]*\)")
+_ESCAPE = re.compile(r"\\([|_*\[\]<>`])")
+_RULE_WITHIN = 2**20
+
+
+def markdown_rows(source: Source, score: HeaderScore) -> Rows | None:
+    """The tables that have a header, which must be the same one. None if there is no such table."""
+    rules = (match[0] for match in _ANY_RULE.finditer(source.text, 0, _RULE_WITHIN))
+    if not any(re.search(r"[-─━][ :]*[|+┼╇]", rule) for rule in rules):
+        return None
+    blocks = list(_blocks(source.text))
+    tables = [block for block in blocks if score(block[0][1])] or blocks
+    if not tables:
+        return None
+    if any(table[0][1] != tables[0][0][1] for table in tables):
+        lines = listed([table[0][0] for table in tables])
+        raise InputError(f"different tables begin in lines {lines}; keep one in the file")
+    rows = [tables[0][0], *(row for table in tables for row in table[1:])]
+    if len(tables) > 1:
+        source.notes.append(f"{len(tables)} tables with the same header are read as one")
+    if sum(bool(line.strip()) and not _is_rule(line) for line in source.text.split("\n")) >= len(rows) + len(
+        tables
+    ):
+        source.notes.append(f"only the table from line {rows[0][0]} on is read, and not the text around it")
+    return Rows.of(iter(rows), "|")
+
+
+def _is_rule(line: str) -> bool:
+    return bool(RULE.fullmatch(line) or re.fullmatch(r"[-|:\s]*-[|:\s]*", line[:1000]))
+
+
+def _blocks(text: str) -> Iterator[list[Row]]:
+    block: list[Row] = []
+    for number, line in enumerate([*text.split("\n"), ""], 1):
+        if _is_rule(line):
+            continue
+        check_column_count(line.count("|"))
+        if len(cells := _BAR.split(line.strip())) > 1:
+            block.append((number, [*map(_plain, cells)]))
+        elif block:
+            yield _unframed([row for row in block if any(row[1])] or block)
+            block = []
+
+
+def _unframed(block: list[Row]) -> list[Row]:
+    first, last = (not any(cells[side] for _, cells in block) for side in (0, -1))
+    return [(number, cells[first : len(cells) - last]) for number, cells in block]
+
+
+def _plain(cell: str) -> str:
+    cell = cell.strip()
+    while len(cell) < 1000 and (match := _MARKUP.fullmatch(cell)):
+        cell = match[match.lastindex or 0].strip()
+    return _ESCAPE.sub(r"\1", cell)

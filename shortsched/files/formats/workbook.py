@@ -1,0 +1,152 @@
+"""Excel workbooks."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from itertools import islice
+from typing import Any
+
+from shortsched.errors import InputError
+from shortsched.exact import shown
+from shortsched.files.cells.cell import Continued
+from shortsched.files.cells.numerals import is_numeral
+from shortsched.files.cells.table import MAX_CELLS, HeaderScore, Row, Rows, listed
+from shortsched.files.formats.workbook_cells import cell_text, marked_if_sum
+from shortsched.files.source import Source
+
+MAX_UNPACKED_BYTES = 2**30
+# Sheets pack about tenfold.
+MAX_PACKING_RATIO = 200
+_SHEET_ROWS = 2**20
+_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
+
+
+def workbook_rows(source: Source, score: HeaderScore) -> Rows:
+    """The sheet that was asked for, or else the only visible one with a header."""
+    with _reading():
+        _check_size(source.data)
+        from openpyxl import load_workbook
+
+        @cache
+        def book(saved_values: bool) -> Any:
+            loaded: Any = load_workbook(io.BytesIO(source.data), read_only=True, data_only=saved_values)
+            loaded._date_formats = set()  # So that numbers stay numbers.
+            return loaded
+
+        sheets = book(False).worksheets
+    names = listed([shown(sheet.title) for sheet in sheets])
+    if (wanted := source.settings.sheet) is None:
+        sheets = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    elif not (sheets := [sheet for sheet in sheets if sheet.title.casefold() == str(wanted).casefold()]):
+        raise InputError(f"there is no sheet {shown(wanted)}; the sheets are {names}")
+
+    every = {sheet.title: Rows.of(_rows(book, sheet.title, source.notes), word="row") for sheet in sheets}
+    filled = [title for title, rows in every.items() if rows.head]
+    fitting = [title for title in filled if every[title].best_header(score)[0]] or filled
+    if not fitting:
+        raise InputError("the workbook is empty")
+    if len(fitting) > 1:
+        raise InputError(f"sheets {listed([*map(shown, fitting)])} all hold data; choose one with --sheet")
+    if wanted is None and len(book(False).worksheets) > 1:
+        source.notes.append(f"of the sheets {names}, only {shown(fitting[0])} is read (see --sheet)")
+    return every[fitting[0]]
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # They are about styles and extensions.
+            yield
+    except InputError:
+        raise
+    except Exception as error:  # A damaged workbook can raise nearly anything in openpyxl.
+        raise InputError(f"this is not an .xlsx workbook, or it is damaged ({shown(error)})") from None
+
+
+def _check_size(data: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist())
+    if unpacked > min(MAX_UNPACKED_BYTES, MAX_PACKING_RATIO * len(data) + 2**20):
+        raise InputError(
+            f"the workbook unpacks to {unpacked / 2**20:,.0f} MiB; "
+            f"the limit is 1 GiB, and {MAX_PACKING_RATIO} times the file's size"
+        )
+
+
+def _cells(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # Some programs store a size that would cut rows off.
+    rows, seen = sheet.iter_rows(), 0
+    for _ in range(_SHEET_ROWS // 256 + 1):
+        with _reading():
+            batch = list(islice(rows, 256))
+        if not batch:
+            return
+        if (seen := seen + sum(map(len, batch))) > MAX_CELLS:
+            break
+        yield from batch
+    raise InputError(f"a sheet has more than {_SHEET_ROWS:,} rows or {MAX_CELLS:,} cells, the limit")
+
+
+def _rows(book: Any, title: str, notes: list[str]) -> Iterator[Row]:
+    """openpyxl shows either formulas or their saved values, so a sheet with formulas is read twice."""
+    saved_rows, results, merged = None, set(), _MergedCells(book(False)[title])
+    for number, row in enumerate(_cells(book(False)[title]), 1):
+        saved: Any = ()
+        if any(cell.data_type == "f" for cell in row):
+            with _reading():
+                saved_rows = saved_rows or enumerate(_cells(book(True)[title]), 1)
+                saved = next(cells for at, cells in saved_rows if at == number)
+        texts = []
+        for index, cell in enumerate(row):
+            if cell.data_type != "f":
+                texts.append(cell_text(cell))
+            elif saved[index].value is None and saved[index].data_type == "n":
+                texts.append(marked_if_sum(cell.value if isinstance(cell.value, str) else "=...", cell))
+            else:
+                texts.append(marked_if_sum(cell_text(saved[index]), cell))
+                results.add(texts[-1] == "0")
+        if any(texts):
+            merged.fill(number, texts)
+            yield number, texts
+    if results == {True}:
+        notes.append("every formula has the saved value 0; if that is wrong, recalculate and save the file")
+
+
+class _MergedCells:
+    """A merged cell holds for each of its rows, and a number also for each of its columns."""
+
+    def __init__(self, sheet: Any) -> None:
+        from openpyxl.utils.cell import range_boundaries
+
+        self._from_row: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
+        self._open: dict[int, tuple[int, str]] = {}
+        # When openpyxl reads row by row, it skips the list of them, which follows the rows.
+        with _reading(), sheet._get_source() as xml:
+            tail = b""
+            while chunk := xml.read(2**22):
+                for reference in _MERGED.findall(tail := tail[-64:] + chunk):
+                    left, top, right, bottom = (
+                        int(side or 1) for side in range_boundaries(reference.decode())
+                    )
+                    self._from_row[top].append((left - 1, right, bottom))
+
+    def fill(self, number: int, texts: list[str]) -> None:
+        if not self._open and number not in self._from_row:
+            return
+        self._open = {column: held for column, held in self._open.items() if held[0] >= number}
+        for column, (_, text) in self._open.items():
+            texts += [""] * (column + 1 - len(texts))
+            texts[column] = texts[column] or Continued(text)
+        for first, end, bottom in self._from_row.pop(number, ()):
+            if first < len(texts) and (text := texts[first]):
+                if end > first + 1 and not is_numeral(text) and sum(map(bool, texts)) == 1 and first == 0:
+                    texts[0] = text = f"# {text}"  # The heading of a section.
+                columns = range(first, end if is_numeral(text) else first + 1)
+                texts[first : columns.stop] = [text] * len(columns)
+                self._open |= dict.fromkeys(columns, (bottom, text))

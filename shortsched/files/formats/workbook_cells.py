@@ -1,0 +1,72 @@
+"""One cell of a workbook, as it looks."""
+
+import datetime
+import re
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from shortsched.errors import InputError
+from shortsched.files.cells.cell import Measured, Summed, Typed
+from shortsched.files.units import Units, unit_named
+
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
+_CELL = r"\$?([A-Z]{1,3})\$?\d+"
+_SUM = re.compile(
+    rf"=\+?(?:SUM\(|SUBTOTAL\((?:9|109),|AGGREGATE\(9,\d,)([^()]*)\)|=\+?({_CELL}(?:\+{_CELL})+)",
+    re.IGNORECASE,
+)
+# With days in its format, a later value is a date.
+_MOST_DAYS = 1000
+_DATE, _CLOCK, _DAYS_AND_CLOCK = "date", "clock", "days and clock"
+
+
+def cell_text(cell: Any) -> str:
+    """The workbook must leave its numbers as they are: as dates, two days of February 1900 coincide."""
+    value = cell.value
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        return _on_a_clock(value / datetime.timedelta(days=1))
+    if type(value) not in (int, float):
+        return "" if value is None else str(value).strip()
+    try:
+        kind = _kind_of(cell.number_format) if cell.has_style and abs(value) < 1e300 else None
+    except IndexError:
+        raise InputError(f"the workbook is damaged: cell {cell.coordinate} has an unknown format") from None
+    if kind == _CLOCK or (kind == _DAYS_AND_CLOCK and value < _MOST_DAYS):
+        return _on_a_clock(value)
+    if kind in (_DATE, _DAYS_AND_CLOCK) and 1 <= value < 10**6:
+        from openpyxl.utils.datetime import from_excel
+
+        return str(from_excel(value, cell.parent.parent.epoch))
+    # What Excel shows; further digits are binary noise.
+    text = f"{value:.15g}" if isinstance(value, float) else str(value)
+    return Measured.of(Typed(text), kind) if kind and unit_named(kind) else Typed(text)
+
+
+def marked_if_sum(text: str, cell: Any) -> str:
+    """`Summed`, if the cell's formula only adds up cells of its own column."""
+    match = _SUM.fullmatch(str(cell.value).replace(" ", ""))
+    terms = match and (match[1] or match[2])
+    if not terms or "!" in terms or "@" in terms or "#ThisRow" in terms:
+        return text
+    is_own = set(re.findall(_CELL, terms.upper())) == {cell.column_letter} and re.search("[:,+]", terms)
+    return Summed(text) if is_own or "[" in terms else text
+
+
+def _on_a_clock(days: float) -> str:
+    return Units(clock=True).cell(round(Fraction(days) * 86_400_000), 1000)
+
+
+@lru_cache(1024)
+def _kind_of(number_format: str) -> str | None:
+    """Whether the format shows a date or a clock, or else the unit that it adds."""
+    section = number_format.split(";")[0]
+    codes = _LITERAL.sub("", section).lower().replace("general", "")
+    words = "".join(quoted + escaped for quoted, escaped in _LITERAL.findall(section))
+    if re.search("y|mmm", codes) or ("d" in codes and not re.search("[hs]", codes)):
+        return _DATE
+    if re.search("[hms]", codes):
+        return _DAYS_AND_CLOCK if "d" in codes else _CLOCK
+    return unit_named(words.strip(" .()"))

@@ -1,0 +1,135 @@
+"""A schedule that anyone wrote, as CSV, xlsx or JSON."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from shortsched.certificate import Certificate
+from shortsched.errors import InputError, ScheduleError
+from shortsched.exact import Numbers, shown, to_fraction
+from shortsched.files.cells.numerals import Numerals
+from shortsched.files.cells.table import CellTable, listed, to_table
+from shortsched.files.columns.headings import plain, split_unit
+from shortsched.files.formats.delimited import delimited_rows
+from shortsched.files.formats.json.parsing import Members, parse_json, records_table
+from shortsched.files.formats.workbook import workbook_rows
+from shortsched.files.schedules.writing import FORMAT_VERSION
+from shortsched.files.source import Source
+from shortsched.files.units import SECONDS_IN, Units
+
+_HEADINGS = {
+    "job": "job name task test jobname taskname id",
+    "machine": "machine worker machinename",
+    "start": "start starttime begin",
+    "end": "end endtime finish",
+    "copies": "copies count",
+    "position": "position",
+}
+_NEEDS = "a schedule needs the columns job and machine, and may have start, end and copies"
+
+
+class Entry(NamedTuple):
+    """One row. `machine` is empty for a rejected job, and `position` counts the listed jobs from 1."""
+
+    place: str
+    job: str
+    machine: str
+    copies: int
+    position: int | None
+    start: Fraction | None
+    end: Fraction | None
+
+
+class Claims(NamedTuple):
+    """What a file says of its schedule, if it does. The certificate is as it was written, and unchecked."""
+
+    objective: Fraction | None = None
+    certificate: Any = None
+
+
+def read_schedule(source: Source, units: Units) -> tuple[list[Entry], Claims]:
+    """The entries, in the `units` of the jobs, and what the file claims."""
+    table, claim = _json_table(source) if source.format == "json" else (_sheet_table(source), Claims())
+    if not table.lines:
+        return [], claim
+    if not _score(table.header):
+        raise InputError(_NEEDS)
+    roles = _roles(table.header)
+    numeric = {role: table.column(index) for role, index in roles.items() if role not in ("job", "machine")}
+    numerals = Numerals(source, list(numeric.values()), table.separator)
+    second = 1 / SECONDS_IN.get(units.name, Fraction(1))
+    values: dict[str, Numbers] = {}
+    for role, column in numeric.items():
+        unit = split_unit(column.label)[1]
+        scale = SECONDS_IN[unit] * second if unit and units.name else Fraction(1)
+        values[role] = numerals.read(
+            column, blank=0, signed=role in ("start", "end"), scale=scale, second=second
+        )
+
+    def number(role: str, row: int) -> Fraction | None:
+        return Fraction(values[role][row]) if role in numeric and numeric[role].cells[row] else None
+
+    def whole(role: str, row: int) -> int | None:
+        if (value := number(role, row)) is not None and value.denominator != 1:
+            raise numeric[role].error(row, "is not a whole number")
+        return None if value is None else int(value)
+
+    entries = []
+    for row, (job, machine) in enumerate(
+        zip(*(table.cells[roles[r]] for r in ("job", "machine")), strict=True)
+    ):
+        copies, times = whole("copies", row), (number("start", row), number("end", row))
+        entries.append(
+            Entry(
+                table.place(row),
+                job,
+                machine,
+                1 if copies is None else copies,
+                whole("position", row),
+                *times,
+            )
+        )
+    return entries, claim
+
+
+def _roles(header: list[str]) -> dict[str, int]:
+    columns = {plain(split_unit(heading)[0]): index for index, heading in reversed(list(enumerate(header)))}
+    found = {
+        role: [columns[h] for h in headings.split() if h in columns] for role, headings in _HEADINGS.items()
+    }
+    return {role: indices[0] for role, indices in found.items() if indices}
+
+
+def _score(cells: list[str]) -> int:
+    roles = _roles(cells)
+    return len(roles) if "job" in roles and "machine" in roles else 0
+
+
+def _sheet_table(source: Source) -> CellTable:
+    rows = workbook_rows(source, _score) if source.format == "xlsx" else delimited_rows(source, _score)
+    if rows is None or not (best := rows.best_header(_score))[0]:
+        raise InputError(_NEEDS)
+    table = to_table(rows, best[1], source.notes)
+    known = _roles(table.header).values()
+    if ignored := [heading for index, heading in enumerate(table.header) if heading and index not in known]:
+        source.notes.append(f"ignored columns of the schedule: {listed([*map(shown, ignored)])}")
+    return table
+
+
+def _json_table(source: Source) -> tuple[CellTable, Claims]:
+    document = parse_json(source)
+    summary = document.as_dict() if isinstance(document, Members) else {"schedule": document}
+    if to_fraction(summary.get("format_version", FORMAT_VERSION), "format_version") != FORMAT_VERSION:
+        raise InputError("a later release of shortsched wrote this schedule")
+    if not isinstance(summary.get("schedule"), list):
+        raise InputError('the JSON must be a list of {"job": ..., "machine": ...}, or hold one as "schedule"')
+    claim = summary.get("objective")
+    objective = None if claim is None else to_fraction(claim, "objective")
+    return records_table(summary["schedule"]), Claims(objective, summary.get("certificate"))
+
+
+def to_certificate(written: Any) -> Certificate:
+    """Raises ScheduleError unless it has the form of one. The checker looks at the numbers."""
+    fields = written.as_dict() if isinstance(written, Members) else {}
+    if not isinstance(fields.get("values"), list):
+        raise ScheduleError('it must be an object with a list "values"')
+    return Certificate(tuple(fields["values"]), fields.get("weight_price", 0))

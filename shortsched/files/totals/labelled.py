@@ -1,0 +1,110 @@
+"""Rows that are called totals, which their values must bear out."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import accumulate, product
+
+from shortsched.errors import InputError
+from shortsched.exact import Numbers, shown
+from shortsched.files.source import Source
+from shortsched.files.totals.sums import ROUNDING
+
+_WORDS = (
+    r"(?:sub-? ?)?totals?|sum|summe|zwischensumme|gesamt(?:summe)?|totale|totaal|somme|suma|итого|合计|合計"
+)
+_MENTION = re.compile(rf"(?<![\w/:.-])(?:{_WORDS})(?![\w/-]|\.\w)", re.IGNORECASE)
+_LABEL = re.compile(
+    rf"\W*(?:(?:grand |sum )?(?:{_WORDS})(?: time| duration)?|average|mean)\W*", re.IGNORECASE
+)
+# These are totals if they add up, and otherwise jobs.
+_PHRASE = re.compile(
+    rf"\W*(?:(?:project|overall|net|daily|weekly|monthly|week|day|suite|run)(?: \d+)? (?:{_WORDS})\W*"
+    rf"|(?:{_WORDS})(?: (?:for|of) .*| ?[:(].*"
+    r"| (?:all|overall|hours|minutes|seconds|days|effort|work|estimate)\W*))",
+    re.IGNORECASE,
+)
+# Spares most columns the search cell by cell.
+_HINTS = ("tota", "sum", "somme", "gesamt", "итого", "合计", "合計", "average", "mean")
+_MOST_NOTES = 5
+
+
+def labelled_rows(*columns: Sequence[str]) -> dict[int, str]:
+    """The rows that speak of a total in one of these columns, and what they say."""
+    return {
+        row: cell
+        for cells in columns
+        if any(map("\n".join(cells).lower().__contains__, _HINTS))
+        for row, cell in enumerate(cells)
+        if len(cell) <= 60 and "::" not in cell and (_MENTION.search(cell) or _LABEL.fullmatch(cell))
+    }
+
+
+def is_total_label(label: str) -> bool:
+    """Whether it says "Total" and no more, unlike "Total station survey"."""
+    return _LABEL.fullmatch(label) is not None
+
+
+def total_rows(
+    source: Source,
+    labels: dict[int, str],
+    times: Numbers,
+    counts: Numbers | None,
+    place: Callable[[int], str],
+) -> list[int]:
+    """The labelled rows to leave out. Each is noted, whether it is left out or not."""
+    certain = {row for row, label in labels.items() if is_total_label(label)}
+    # A job whose name has such a word is part of the sums, but which are jobs only the sums tell.
+    added = _rows_added(labels, set(labels), certain, times, counts)
+    added = _rows_added(labels, certain | added.keys(), certain, times, counts)
+    # Several that add up bear each other out, as do "Hall A total" and "Hall B total".
+    is_pattern = len(labels) == len(added) > 1 and (min(added.values()) > 1 or bool(certain))
+    totals, notes, choice = [], [], source.settings.totals
+    for row, label in sorted(labels.items()):
+        is_plain = row in certain or not label or is_pattern or bool(_PHRASE.fullmatch(label))
+        # Alone amid the jobs, only the word itself marks a total: "sum" may well be a function.
+        if (
+            0 < row < len(times) - 1
+            and len(added) == 1
+            and not re.search(r"(?i:total\W*$|summe)|^S(um|UM)\W*$", label)
+        ):
+            is_plain = False
+        where = f"{place(row)}: {shown(label) if label else 'the row without a name'}"
+        if (
+            row in added
+            and choice != "keep"
+            and (is_plain or (choice == "skip" and (row in certain or added[row] > 1)))
+        ):
+            totals.append(row)
+            notes.append(f"{where} is the sum of other rows, and is not scheduled (see --totals)")
+        elif choice is None and (row in certain or added.get(row, 0) > 1):
+            doubt = "looks like a total, but is not" if row not in added else "may be a job, but is"
+            raise InputError(
+                f"{where} {doubt} the sum of the other rows; "
+                "say --totals skip to leave it out, or --totals keep if it is a job"
+            )
+        elif label:
+            notes.append(f"{where} is scheduled as a job")
+    more = len(notes) - _MOST_NOTES
+    source.notes += notes[:_MOST_NOTES]
+    if more > 0:
+        source.notes.append(f"{more:,} more rows speak of a total; {len(totals):,} in all are not scheduled")
+    return totals
+
+
+def _rows_added(
+    labels: dict[int, str], left_out: set[int], rounded: set[int], times: Numbers, counts: Numbers | None
+) -> dict[int, int]:
+    """How many rows each labelled one is the sum of: all, those above, or those since the last such sum."""
+    values = times.scaled.tolist()
+    own = [0 if row in left_out else value for row, value in enumerate(values)]
+    sums, terms = [[0, *accumulate(own)]], [0, *accumulate(map(bool, own))]
+    if counts is not None:
+        sums.append([0, *accumulate(a * b for a, b in zip(own, counts.scaled.tolist(), strict=True))])
+    added, previous = {}, 0
+    for row in sorted(labels.keys() & left_out):
+        slack = values[row] // ROUNDING if row in rounded else 0
+        for running, (first, end) in product(sums, ((0, -1), (0, row), (previous, row))):
+            if (total := running[end] - running[first]) and abs(total - values[row]) <= slack:
+                added[row], previous = terms[end] - terms[first], row
+                break
+    return added

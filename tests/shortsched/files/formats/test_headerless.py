@@ -1,0 +1,17 @@
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("content", "position", "names", "times"),
+    [
+        ("7 50\n8 95\n", "2", ("7", "8"), [50, 95]),
+        ("# made today\nx\t2\t9\ny\t4\t6\n", "2", ("x", "y"), [2, 4]),
+        ("Teil;Aufwand;Preis\nx;2;9\ny;4;6\n", "3", ("x", "y"), [9, 6]),
+        ("name,2,1\nx,2,9\ny,4,6\n", "2", ("x", "y"), [2, 4]),
+        ("x,1,2\ny,4,6\njob,5,7\n", "2", ("x", "y", "job"), [1, 4, 5]),
+        ("site,2024,2026\nx,2,9\ny,4,6\n", "2026", ("x", "y"), [9, 6]),
+    ],
+)
+def test_a_column_by_its_position_unless_a_heading_has_that_text(load, content, position, names, times):
+    instance = load(content, "a.txt", columns={"time": position}).instance
+    assert (instance.names, list(instance.times)) == (names, times)
