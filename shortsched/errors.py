@@ -2,7 +2,7 @@
 
 
 class InputError(ValueError):
-    """Bad input. The message names the field or the line."""
+    """An argument, a field or a file is wrong. The message names the field or the line."""
 
 
 class UnsupportedError(ValueError):
@@ -10,8 +10,11 @@ class UnsupportedError(ValueError):
 
 
 class LimitError(RuntimeError):
-    """The tables would not fit. Raised before they are allocated, with the estimate."""
+    """The tables of a method would not fit within the memory limit.
+
+    It is raised before the tables are allocated, and the message gives their estimated size.
+    """
 
 
 class ScheduleError(ValueError):
-    """A schedule breaks a rule of its instance."""
+    """A schedule breaks a rule of its instance. The message says which rule."""

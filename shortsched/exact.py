@@ -18,7 +18,7 @@ from shortsched.frame.widths import Integers, integers
 # Wide enough for every float, and narrow enough that "1e999999999" costs nothing to refuse.
 MAX_DIGITS = 400
 _TOO_LARGE = 10**MAX_DIGITS
-# Both count as integers to Python, but a truth value is a slip, and a duration has a unit of its own.
+# Both count as integers to Python, but a truth value is a mistake, and a duration has a unit of its own.
 _NOT_NUMBERS = (bool, np.timedelta64)
 _EXPONENT = re.compile(r"[eE][+-]?([\d_]+)\s*$")
 
@@ -55,7 +55,7 @@ def shown(value: Any) -> str:
 
 
 def to_fraction(value: Any, field: str) -> Fraction:
-    """One number, read as it is written: 0.1 is 1/10."""
+    """Read one number exactly as it is written: 0.1 is 1/10."""
     too_long = f"{field} has more than {MAX_DIGITS} digits, the most that is supported"
     if isinstance(value, _NOT_NUMBERS) or not isinstance(
         value, Rational | float | np.floating | Decimal | str
@@ -78,7 +78,7 @@ def to_fraction(value: Any, field: str) -> Fraction:
 
 
 def to_whole(value: Any, field: str) -> int:
-    """One whole number."""
+    """Read one whole number."""
     number = to_fraction(value, field)
     if number.denominator != 1:
         raise InputError(f"{field} must be a whole number, not {shown(value)}")
@@ -104,7 +104,7 @@ def to_listing(values: Any, field: str) -> list[Any] | NDArray[Any]:
 
 
 def to_numbers(values: Any, field: str, width: int | None = None) -> Numbers:
-    """A column of numbers. With a `width`, it is a flattened table, and errors name row and column."""
+    """Read a column of numbers. With a `width`, it is a flattened table, and errors name row and column."""
     if isinstance(values, Numbers):
         return values
     column = to_listing(values, field)
@@ -112,8 +112,8 @@ def to_numbers(values: Any, field: str, width: int | None = None) -> Numbers:
         return numbers
     fractions = [to_fraction(value, position(field, k, width)) for k, value in enumerate(column)]
     denominator = 1
-    for part in {number.denominator for number in fractions}:
-        denominator = math.lcm(denominator, part)
+    for divisor in {number.denominator for number in fractions}:
+        denominator = math.lcm(denominator, divisor)
         if denominator >= _TOO_LARGE:
             raise InputError(f"{field} needs a common denominator of more than {MAX_DIGITS} digits")
     return Numbers(integers([f.numerator * (denominator // f.denominator) for f in fractions]), denominator)
@@ -125,13 +125,15 @@ def position(field: str, index: int, width: int | None = None) -> str:
 
 
 def _read_in_bulk(column: list[Any] | NDArray[Any]) -> Numbers | None:
-    """The usual columns, without a Fraction for each entry. None where that cannot be done exactly."""
+    """Read integers or floats without a Fraction for each entry. None if that cannot be done exactly."""
     if isinstance(column, list) or column.dtype == object:
-        kinds = set(map(type, column))
-        if kinds.intersection(_NOT_NUMBERS) or not all(issubclass(kind, Integral | float) for kind in kinds):
+        entry_types = set(map(type, column))
+        if entry_types.intersection(_NOT_NUMBERS) or not all(
+            issubclass(each, Integral | float) for each in entry_types
+        ):
             return None
         try:
-            whole = all(issubclass(kind, Integral) for kind in kinds)
+            whole = all(issubclass(each, Integral) for each in entry_types)
             column = np.array(column, dtype=np.int64 if whole else np.float64)
         except OverflowError:
             return None

@@ -29,23 +29,35 @@ _BOOLEANS = {bool, np.bool_}
 
 
 class Instance:
-    """Jobs, machines and side constraints. Every number is exact: 0.1 is 1/10.
+    """A scheduling problem: jobs, parallel machines, side constraints and an objective.
+
+    Every number is read exactly as it is written, so 0.1 is 1/10. A number may be an integer, a float, a
+    `Fraction`, a `Decimal` or a string such as "2/3". A list may also be a tuple, a NumPy array or a pandas
+    column. A *listed job* is one entry of `times`, which stands for several equal jobs if `counts` is given.
 
     Args:
-        times: A time for each job, or for each job a time for each machine (None: cannot run there).
-        machines: The number of machines. Implied by `speeds`, `capacities` or a table of times.
-        speeds: A job of time p takes p / speed.
-        counts: Copies of each listed job.
-        capacities: The most jobs that each machine takes.
-        weights: What it costs to leave each job out.
-        rejection_budget: The most total weight that may be left out; 0 if only `weights` is given.
-        release_dates: A job starts no earlier.
-        eligible: For each job, the machines that may run it, counted from 0 (None: all). Or a mask of
-            True and False, with a row for each job and a column for each machine.
-        objective: "cmax", "lmax", or "weighted_tardy" with `weights` and one common due date.
-        due_dates: A date for each job, or one for all.
-        names: Job names, carried into every output.
-        machine_names: M1, M2, ... by default.
+        times: The processing time of each job. For unrelated machines, a table with a row for each job and a
+            column for each machine, in which None means that the job cannot run there.
+        machines: The number of machines. It may be left out if `speeds`, `capacities`, `machine_names` or a
+            table of times implies it.
+        speeds: The speed of each machine, 1 by default. A job of time p takes p / speed.
+        counts: The number of copies of each listed job, 1 by default.
+        capacities: The most jobs that each machine may take.
+        weights: The cost of rejecting each job. Without weights, every job must run.
+        rejection_budget: The most total weight that may be rejected. It needs `weights`, and is 0 by default.
+        release_dates: The earliest time at which each job may start.
+        eligible: For each job, the machines that may run it, counted from 0, or None for all machines. It may
+            also be a mask of True and False, with a row for each job and a column for each machine.
+        objective: What to minimise. "cmax" is the makespan. "lmax" is the maximum lateness, and needs
+            `due_dates`. "weighted_tardy" is the total weight of the late jobs, and needs `weights` and one
+            common due date.
+        due_dates: The due date of each job, or one date for all jobs.
+        names: The name of each job, which is carried into every output. The default is J1, J2, ...
+        machine_names: The name of each machine. The default is M1, M2, ...
+
+    Attributes:
+        n: The number of jobs, with every copy counted.
+        machines: The number of machines.
 
     Raises:
         InputError: A field is wrong. The message names it.

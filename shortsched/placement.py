@@ -17,7 +17,7 @@ class Placement(NamedTuple):
 
     @classmethod
     def from_dense(cls, allocation: NDArray[Any]) -> "Placement":
-        """From a rows-by-machines table of copies."""
+        """Make a placement from a rows-by-machines table of copies."""
         rows, machines = np.nonzero(allocation)
         return cls(rows, machines, allocation[rows, machines].astype(np.int64))
 

@@ -21,12 +21,13 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 @dataclass
 class Work:
-    """What a table algorithm did.
+    """The work that a dynamic program did on its tables.
 
     Attributes:
-        cells: One-bit cells combined, or the like of them in other steps. It is the same on every machine.
-        largest_table: In cells.
-        table_seconds: The time spent on making tables and on the way back through them.
+        cells: The number of one-bit cells that were combined, with other steps counted at their equivalent in
+            cells. It is the same on every computer.
+        largest_table: The size of the largest table, in cells.
+        table_seconds: The time spent on filling the tables and on recovering the schedule from them.
     """
 
     cells: int = 0
@@ -36,16 +37,20 @@ class Work:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """The best schedule found, and the best bound proved.
+    """The best schedule that a solver found, and the best lower bound that it proved.
 
     Attributes:
-        objective: The schedule's value; None without a schedule.
-        lower_bound: No schedule is better, also when the run was stopped.
-        stopped: A limit or Ctrl-C ended the run early.
-        method: The algorithm that ran.
-        proof: What proved `lower_bound`, or that there is no schedule.
-        refuted: What an outside solver claimed that the exact check refuted; usually empty.
-        work: What was spent on tables; 0 for methods without tables.
+        instance: The instance that was solved.
+        placement: The schedule in sparse form, or None if there is none. `allocation` and `schedule()` give
+            it as tables.
+        objective: The exact objective of the schedule, or None if there is no schedule.
+        lower_bound: No schedule has a lower objective. This also holds if the run was stopped.
+        method: The name of the algorithm that ran.
+        proof: A few words on what proved `lower_bound`, or that there is no schedule.
+        refuted: A claim of an outside solver that the exact check refuted. It is usually empty.
+        infeasible: Whether the instance is proved to have no schedule.
+        stopped: Whether a limit or Ctrl-C ended the run early.
+        work: The work spent on tables, which is 0 for methods without tables.
     """
 
     instance: Instance
@@ -70,7 +75,19 @@ class Result:
         proof: str = "",
         stopped: bool = False,
     ) -> "Result":
-        """The result of your own algorithm, from its table of copies: listed jobs by machines.
+        """Check a schedule from your own algorithm, and make a result of it.
+
+        Args:
+            instance: The instance that was solved.
+            allocation: The number of copies of each listed job (rows) on each machine (columns).
+            lower_bound: A bound that your algorithm proved. It is taken on trust. The default is the bound
+                that no job ends before time 0.
+            method: The name of your algorithm.
+            proof: A few words on what proved `lower_bound`.
+            stopped: Whether a limit ended your algorithm early.
+
+        Returns:
+            A result whose objective is worked out by `verify`.
 
         Raises:
             ScheduleError: The allocation breaks a rule of the instance.
@@ -90,33 +107,49 @@ class Result:
 
     @property
     def status(self) -> Status:
-        """Whether there is a schedule, and whether it is proved best."""
+        """One of "optimal", "feasible", "infeasible" and "unknown".
+
+        A schedule is "optimal" if its objective equals the lower bound, and otherwise "feasible". Without a
+        schedule, the status is "infeasible" if it is proved that none exists, and otherwise "unknown".
+        """
         if self.objective is None:
             return "infeasible" if self.infeasible else "unknown"
         return "optimal" if self.objective == self.lower_bound else "feasible"
 
     @property
     def gap(self) -> Fraction | None:
-        """Objective minus bound, over the larger of the two in size. None without a schedule."""
+        """The relative gap between the objective and the lower bound, or None without a schedule.
+
+        It is their difference, divided by the larger of their absolute values.
+        """
         return None if self.objective is None else relative_gap(self.lower_bound, self.objective)
 
     @cached_property
     def allocation(self) -> Indices | None:
-        """The copies of each listed job on each machine. A rejected copy is in no column."""
+        """The number of copies of each listed job (rows) on each machine (columns).
+
+        A rejected copy is in no column. It is None without a schedule.
+        """
         if self.placement is None:
             return None
         return self.placement.to_dense(len(self.instance.times), self.instance.machines)
 
     @cached_property
     def rejected(self) -> Indices | None:
-        """The copies of each listed job that are left out."""
+        """The number of rejected copies of each listed job, or None without a schedule."""
         if self.placement is None:
             return None
         placed = sum_by(self.placement.rows, self.placement.copies, len(self.instance.times))
         return np.asarray((1 if self.instance.counts is None else self.instance.counts) - placed)
 
     def schedule(self) -> "pd.DataFrame":
-        """Rows of job, machine, copies, start and end, in running order. Rejected jobs come last."""
+        """List the jobs of each machine in running order, with exact start and end times.
+
+        Returns:
+            A pandas DataFrame with the columns job, machine, copies, start and end. The copies of a job on
+                one machine run back to back and share a row. Rejected jobs come last, with no machine or
+                times. There are no rows without a schedule.
+        """
         import pandas as pd
 
         name, machine_names = self.instance.job_name, self.instance.machine_names
@@ -152,5 +185,5 @@ def plain_bound(instance: Instance) -> Fraction:
 
 
 def relative_gap(lower: Fraction, best: Fraction) -> Fraction:
-    """Over the larger of the two in size, since lateness can be zero or negative."""
+    """The gap over the larger absolute value of the two, since lateness can be zero or negative."""
     return (best - lower) / (max(abs(best), abs(lower)) or 1)

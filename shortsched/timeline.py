@@ -24,7 +24,7 @@ class Lane(NamedTuple):
 
 
 def lanes(instance: Instance, placement: Placement) -> Iterator[Lane]:
-    """A lane for each machine in use: earliest release first, then earliest due date, which is optimal."""
+    """Yield a lane for each machine in use, in the optimal order: by release date, then by due date."""
     jobs, machines, copies = (column[placement.copies > 0] for column in placement)
     dates = [d.scaled[jobs] for d in (instance.due_dates, instance.release_dates) if d is not None]
     order = np.lexsort([jobs, *dates, machines])

@@ -17,7 +17,18 @@ from shortsched.timeline import Lane, lanes
 
 
 def verify(instance: Instance, allocation: Any) -> Fraction:
-    """The objective of a schedule, given as a table of copies: listed jobs by machines.
+    """Check a schedule against every rule of the instance, and work out its objective exactly.
+
+    The check shares no code with the solvers' own form of the problem. Each machine runs its jobs in order of
+    release date, and then of due date.
+
+    Args:
+        instance: The jobs and machines.
+        allocation: The number of copies of each listed job (rows) on each machine (columns), such as
+            `Result.allocation`. Copies that are on no machine count as rejected.
+
+    Returns:
+        The objective of the schedule.
 
     Raises:
         ScheduleError: The schedule breaks a rule. The message names the job or the machine.
@@ -25,13 +36,13 @@ def verify(instance: Instance, allocation: Any) -> Fraction:
     return objective_of(instance, to_placement(instance, allocation), lambda: None)
 
 
-def objective_of(instance: Instance, placement: Placement, tick: Callable[[], None]) -> Fraction:
-    """`verify`, for what `to_placement` gave. `tick` is called for each machine, and may raise to end it."""
+def objective_of(instance: Instance, placement: Placement, check_time: Callable[[], None]) -> Fraction:
+    """`verify` for the result of `to_placement`. `check_time` is called for each machine, and may raise."""
     left_out = _left_out(instance, placement)
     _check_eligibility(instance, placement)
-    ends: dict[int, Fraction] = {}  # Or latenesses.
+    ends: dict[int, Fraction] = {}  # Each machine's end, or with due dates its maximum lateness.
     for lane in lanes(instance, placement):
-        tick()
+        check_time()
         _check_capacity(instance, lane)
         ends[lane.machine] = lane.ends[-1] if instance.objective == "cmax" else _lateness(instance, lane)
     dropped = _weight_of(instance, left_out)
@@ -46,7 +57,7 @@ def objective_of(instance: Instance, placement: Placement, tick: Callable[[], No
 
 
 def to_placement(instance: Instance, allocation: Any) -> Placement:
-    """A schedule from any source in sparse form, once its shape is known to suit the instance."""
+    """Check that a schedule from any source has the shape of the instance, and return its sparse form."""
     shape = (len(instance.times), instance.machines)
     placement = allocation if isinstance(allocation, Placement) else _from_table(allocation, shape)
     for indices, size in zip(placement[:2], shape, strict=True):

@@ -1,1 +1,1 @@
-"""What every solver stands on: the problem in integers, the state of a solve, and its limits."""
+"""The base of every solver: the problem in integers, the state of a solve, and its limits."""

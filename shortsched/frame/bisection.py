@@ -1,4 +1,4 @@
-"""The search over the makespan that the halving, the DPs and the FFT share."""
+"""Binary search over the objective value, which the halving, the DPs and the FFT share."""
 
 from bisect import bisect_right
 from collections.abc import Callable
@@ -8,15 +8,15 @@ from shortsched.frame.search import Search
 from shortsched.frame.widths import largest
 from shortsched.placement import Placement
 
-# Given a range of values: None if no schedule is within its top. Otherwise an optimal schedule, or
-# any schedule within its bottom.
+# A probe is given the lowest and the highest value of a range. It returns None if no schedule reaches the
+# highest. Otherwise it returns an optimal schedule, or any schedule that reaches the lowest.
 Probe = Callable[[int, int], Placement | None]
 
 
 def least_value(
     low: int, high: int, passes: Callable[[int], bool], round_up: Callable[[int], int] = int
 ) -> int:
-    """The value after the last that fails, from `low` to `high`, by doubling steps and then by halves.
+    """Find the value after the last that fails, from `low` to `high`, by exponential and binary search.
 
     `round_up` may skip values that must fail if the one before them did.
     """
@@ -32,16 +32,16 @@ def least_value(
 
 
 def one_job(problem: Problem) -> int:
-    """A range of values that gives no machine more than one job's worth of extra room."""
+    """The width of a range of values over which no load limit grows by more than the longest job."""
     return problem.horizon if problem.due is not None else largest(problem.sizes) * min(problem.paces)
 
 
 def bisect_values(search: Search, probe: Probe, width: int, proof: str, *, always: bool) -> None:
-    """Probe ranges of up to `width` values: from the lower bound, then in doubling steps, then by halves.
+    """Probe ranges of up to `width` values, by exponential search from the lower bound and then by bisection.
 
-    The optimum is within a few job sizes of the fractional bound, so the probes do not grow in number
-    with n. With `always` there is no lucky exit: the first probe runs even if the bounds have met, and
-    the schedule that is kept is a probe's own.
+    The optimum is within a few job sizes of the fractional bound, so the number of probes does not grow with
+    n. With `always`, the first probe runs even if the bounds have met, and the schedule that is kept comes
+    from a probe.
     """
     problem, jump = search.problem, 0
     while not search.infeasible and (always or not search.finished):
@@ -51,7 +51,8 @@ def bisect_values(search: Search, probe: Probe, width: int, proof: str, *, alway
         placement = probe(lowest, highest)
         if placement is None:
             search.prove(highest + 1, proof)
-            jump = 2 * jump + highest - lowest + (jump > 0 or width == 0)
+            extra = 1 if jump > 0 or width == 0 else 0
+            jump = 2 * jump + highest - lowest + extra
         else:
             value = search.offer(placement)
             if value > lowest:

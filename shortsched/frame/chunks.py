@@ -56,7 +56,7 @@ def time_checked(items: Iterable[Item], limits: Limits) -> Iterator[Item]:
 
 
 class StepCounter:
-    """Checks the time limit during work whose pieces differ in cost."""
+    """Checks the time limit during work whose items differ in cost."""
 
     def __init__(self, limits: Limits) -> None:
         self._limits, self._steps = limits, 0

@@ -34,7 +34,7 @@ class _Listener(event.Listener):  # type: ignore[misc]
         self._at_end()
 
 
-def _has_private_parts() -> bool:
+def _has_numba_internals() -> bool:
     """Whether this version of Numba has all that we use beyond its documented interface."""
     try:
         from numba.core.cpu import CPUTargetOptions
@@ -58,9 +58,9 @@ def _pause_clocks_for_any_compilation() -> None:
     event.register("numba:compile", _Listener(pause, lambda: pauses.pop().close()))
 
 
-_IS_TAILORED = _has_private_parts()
+_USES_NUMBA_INTERNALS = _has_numba_internals()
 _INNER: dict[str, Any] = {"error_model": "numpy", "forceinline": True}
-if _IS_TAILORED:
+if _USES_NUMBA_INTERNALS:
     _INNER |= {"no_cfunc_wrapper": True, "_nrt": False}
 else:
     _pause_clocks_for_any_compilation()
@@ -85,7 +85,7 @@ def interpretable_kernel(most_steps: Callable[..., Any]) -> Callable[[Function],
 
 
 def _compiled(function: Function, most_steps: Callable[..., Any] | None) -> Function:
-    if not _IS_TAILORED:
+    if not _USES_NUMBA_INTERNALS:
         return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
     from shortsched.frame.kernel_cache import KernelCache
 
@@ -124,7 +124,7 @@ def _call_by_names(callee: Callable[..., Any], function: Callable[..., Any], arg
 
 def is_all_cached() -> bool:
     """Whether the cache holds all that this process has compiled or loaded."""
-    return _IS_TAILORED and all(
+    return _USES_NUMBA_INTERNALS and all(
         hasattr(compiled._cache, "holds") and compiled._cache.holds(signature)
         for compiled in KERNELS
         for signature in compiled.signatures
@@ -153,10 +153,10 @@ def none_or_else(
     def either(*arguments: Any) -> Any:
         return (if_none if arguments[0] is None else otherwise)(*arguments)
 
-    def choose(*kinds: Any) -> Any:
-        return if_none if isinstance(kinds[0], numba.types.NoneType) else otherwise
+    def choose(*argument_types: Any) -> Any:
+        return if_none if isinstance(argument_types[0], numba.types.NoneType) else otherwise
 
-    options = _INNER | {"_nrt": True} if allocates and _IS_TAILORED else _INNER
+    options = _INNER | {"_nrt": True} if allocates and _USES_NUMBA_INTERNALS else _INNER
     overload(either, jit_options=options, strict=False)(choose)
     return either
 

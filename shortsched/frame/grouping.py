@@ -1,4 +1,4 @@
-"""From listed jobs to types of equal jobs, and from a schedule of types back to listed jobs."""
+"""Groups equal jobs into job types, and turns a schedule of job types back into one of listed jobs."""
 
 import numpy as np
 
@@ -12,11 +12,11 @@ _FEW_COLUMNS = 64
 
 
 def group_rows(columns: list[Integers]) -> tuple[Indices, Indices]:
-    """Each row's group, and one row of each group. Groups ascend by the columns, the first leading.
+    """Return each row's group, and one row of each group. Groups are in lexicographic order of the columns.
 
-    No entry is negative, and a table stands for its columns.
+    No entry may be negative. A two-dimensional array in the list counts as all of its columns.
     """
-    first, *others = (column for part in columns for column in _as_columns(part))
+    first, *others = (column for table in columns for column in _as_columns(table))
     keys, count = _ranks(first)
     for column in others:
         ranks, distinct = _ranks(column)
@@ -30,18 +30,18 @@ def group_rows(columns: list[Integers]) -> tuple[Indices, Indices]:
     return keys, members
 
 
-def _as_columns(part: Integers) -> list[Integers]:
-    """Columns that put the rows in the same order."""
-    if part.ndim == 1:
-        return [part]
-    if part.shape[1] <= _FEW_COLUMNS or len(part) == 0:
-        return list(part.T)
-    if part.dtype == object:
-        rows = list(map(tuple, part.tolist()))
+def _as_columns(table: Integers) -> list[Integers]:
+    """Return columns that sort the rows as the table does: its own, or one column of ranks."""
+    if table.ndim == 1:
+        return [table]
+    if table.shape[1] <= _FEW_COLUMNS or len(table) == 0:
+        return list(table.T)
+    if table.dtype == object:
+        rows = list(map(tuple, table.tolist()))
         rank_of = {row: rank for rank, row in enumerate(sorted(set(rows)))}
         return [np.array([rank_of[row] for row in rows])]
     # With the highest byte first, rows sort as their bytes do.
-    as_bytes = np.ascontiguousarray(part, part.dtype.newbyteorder(">"))
+    as_bytes = np.ascontiguousarray(table, table.dtype.newbyteorder(">"))
     return [np.unique(as_bytes.view(f"V{as_bytes[0].nbytes}").ravel(), return_inverse=True)[1]]
 
 
@@ -59,46 +59,60 @@ def _ranks(column: Integers) -> tuple[Indices, int]:
     return rank_of[column], len(distinct)
 
 
-def deal_to_jobs(instance: Instance, type_of_job: Indices, types: int, placement: Placement) -> Placement:
-    """Hand each type's places to its listed jobs: by name if they have names, so listing order has no say."""
+def assign_listed_jobs(
+    instance: Instance, type_of_job: Indices, types: int, placement: Placement
+) -> Placement:
+    """Turn a schedule of job types into a schedule of listed jobs.
+
+    Jobs that have names are served in the order of their names, so the order of the list has no effect.
+    """
     listed = len(type_of_job)
     counts = np.ones(listed, dtype=np.int64) if instance.counts is None else instance.counts
     order = np.arange(listed)
     if instance.names is not None and types < listed:
         by_count = np.argsort(counts, kind="stable").tolist()
         order = np.array(sorted(by_count, key=instance.names.__getitem__), dtype=np.int64)
-    places = np.lexsort((placement.machines, placement.rows))
-    starts = np.searchsorted(placement.rows[places], np.arange(types + 1))
-    dealt = np.empty((3, listed + len(places)), dtype=np.int64)
-    size = _deal(
-        order, type_of_job, counts, starts, placement.machines[places], placement.copies[places], dealt
+    positions = np.lexsort((placement.machines, placement.rows))
+    starts = np.searchsorted(placement.rows[positions], np.arange(types + 1))
+    entries = np.empty((3, listed + len(positions)), dtype=np.int64)
+    size = _assign(
+        order,
+        type_of_job,
+        counts,
+        starts,
+        placement.machines[positions],
+        placement.copies[positions],
+        entries,
     )
-    return Placement(*dealt[:, :size])
+    return Placement(*entries[:, :size])
 
 
-@interpretable_kernel(lambda dealt: 2 * dealt.shape[1])
-def _deal(
+@interpretable_kernel(lambda entries: 2 * entries.shape[1])
+def _assign(
     order: Indices,
     type_of_job: Indices,
     counts: Indices,
     starts: Indices,
     machines: Indices,
-    free: Indices,
-    dealt: Indices,
+    unassigned: Indices,
+    entries: Indices,
 ) -> int:
-    """Largest value: a count, which is at most 10^18."""
+    """Hand the scheduled copies of each type to its jobs, in `order`. Returns the number of entries written.
+
+    Largest value: a count, which is at most 10^18.
+    """
     cursor = starts.copy()
     size = 0
     for job in order:
-        kind, wanted = type_of_job[job], counts[job]
-        while wanted > 0 and cursor[kind] < starts[kind + 1]:
-            place = cursor[kind]
-            taken = min(wanted, free[place])
+        job_type, wanted = type_of_job[job], counts[job]
+        while wanted > 0 and cursor[job_type] < starts[job_type + 1]:
+            position = cursor[job_type]
+            taken = min(wanted, unassigned[position])
             if taken > 0:
-                dealt[0, size], dealt[1, size], dealt[2, size] = job, machines[place], taken
+                entries[0, size], entries[1, size], entries[2, size] = job, machines[position], taken
                 size += 1
             wanted -= taken
-            free[place] -= taken
-            if free[place] == 0:
-                cursor[kind] += 1
+            unassigned[position] -= taken
+            if unassigned[position] == 0:
+                cursor[job_type] += 1
     return size

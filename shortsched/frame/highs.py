@@ -1,4 +1,4 @@
-"""Every run of HiGHS, on a thread of its own.
+"""Runs HiGHS on a thread of its own.
 
 HiGHS keeps a pool of workers for each thread that has run it, and refuses another size until the pool is
 released. The caller's pool is not ours to release: we may be inside a callback of the caller's own run. A run
@@ -19,7 +19,7 @@ _latest = local()
 
 
 class HighsRunner:
-    """Runs one model, as often as it changes. The thread ends when this is dropped."""
+    """Runs one model, as often as it changes. The thread ends when the runner is dropped."""
 
     def __init__(self, highs: Any, limits: Limits, threads: int = 1) -> None:
         """`highs` is a `highspy.Highs`, or the same of SciPy's build."""
@@ -41,7 +41,7 @@ class HighsRunner:
         self._limits.check_time()
 
     def run_for_incumbent(self) -> None:
-        """The time limit or Ctrl-C ends the search, whose best solution can then be read."""
+        """Run until the end, the time limit or Ctrl-C. The best solution so far can then be read."""
         try:
             running = self._start()
             with suppress(KeyboardInterrupt):
@@ -69,7 +69,7 @@ class HighsRunner:
         return running
 
     def _stop(self) -> None:
-        """A run reads this option at each look at its clock. Unlike a callback, it reaches presolve too."""
+        """Stop the run by its time limit, which HiGHS reads at each check. A callback would miss presolve."""
         self._highs.setOptionValue("time_limit", 0.0)
 
 

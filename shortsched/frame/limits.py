@@ -21,7 +21,7 @@ class OutOfTime(Exception):
 
 
 class Limits:
-    """The clock starts when this is made. `time_limit` is in seconds, and `memory_limit` in GiB."""
+    """The limits of one run, whose clock starts now. `time_limit` is in seconds, `memory_limit` in GiB."""
 
     def __init__(
         self, time_limit: float | None = None, memory_limit: float | None = None, threads: int | None = 1
@@ -32,7 +32,7 @@ class Limits:
         self.is_interrupted = False
         self._memory: float | None = None
         if memory_limit is not None:
-            # No array is larger, so the places in a table that fits are machine words.
+            # No array is larger, so every index into a table that fits is a machine word.
             self._memory = min(not_negative(memory_limit, "memory_limit") * GIB, sys.maxsize)
         self.threads = 1 if threads is None else to_whole(threads, "threads")
         if not 1 <= self.threads <= MAX_THREADS:
@@ -85,7 +85,7 @@ class Limits:
 
 
 def not_negative(value: Any, field: str) -> float:
-    """A setting that must be a number, 0 or more."""
+    """Read a setting that must be a number, 0 or more."""
     if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or value != value:
         raise InputError(f"{field} must be a number, 0 or more, not {shown(value)}")
     return float(value) if value < 10**300 else math.inf

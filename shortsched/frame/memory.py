@@ -32,21 +32,21 @@ _VERSIONS = {
 
 
 def free_bytes() -> float:
-    """The least that the host, the cgroups, Slurm and the limit on the address space leave."""
+    """The least free memory under the host, the cgroups, Slurm and the limit on the address space."""
     held = psutil.Process().memory_info()
-    rooms = (
+    free = (
         psutil.virtual_memory().available,
-        cgroup_room(Path("/proc/self")),
+        cgroup_free_bytes(Path("/proc/self")),
         slurm_limit(os.environ) - held.rss,
         _address_space_limit() - held.vms,
     )
-    return max(0, min(rooms))
+    return max(0, min(free))
 
 
-def cgroup_room(process: Path) -> float:
-    """The least room in the cgroups of a process, given by its folder in /proc, and in their ancestors."""
+def cgroup_free_bytes(process: Path) -> float:
+    """The least free memory in the cgroups of a process and their ancestors. `process` is in /proc."""
     try:
-        return min((_room(folder, files) for folder, files in _cgroups(process)), default=math.inf)
+        return min((_free_in_cgroup(folder, files) for folder, files in _cgroups(process)), default=math.inf)
     except (OSError, ValueError):  # There is no /proc, or it is not Linux's.
         return math.inf
 
@@ -82,29 +82,31 @@ def _cgroups(process: Path) -> Iterator[tuple[Path, _Files]]:
             own["cgroup" if controllers else "cgroup2"] = PurePosixPath(path)
     for line in _lines(process / "mountinfo"):
         mount, _, system = line.partition(" - ")
-        kind, *_, options = system.split(" ")
-        if kind not in own or (kind == "cgroup" and "memory" not in options.split(",")):
+        file_system, *_, options = system.split(" ")
+        if file_system not in own or (file_system == "cgroup" and "memory" not in options.split(",")):
             continue
         # A container's mount often starts at its own group, not at the root of the hierarchy.
-        top, place = map(_unescaped, mount.split(" ")[3:5])
-        if own[kind].is_relative_to(top) and ".." not in own[kind].parts:
-            group = own[kind].relative_to(top)
-            yield from ((Path(place, level), _VERSIONS[kind]) for level in (group, *group.parents))
+        top, mount_point = map(_unescaped, mount.split(" ")[3:5])
+        if own[file_system].is_relative_to(top) and ".." not in own[file_system].parts:
+            group = own[file_system].relative_to(top)
+            yield from (
+                (Path(mount_point, ancestor), _VERSIONS[file_system]) for ancestor in (group, *group.parents)
+            )
 
 
-def _room(folder: Path, files: _Files) -> float:
-    """The group's limit less its use. The page cache is no use, since the kernel drops it before it kills."""
-    limit = min(_figure(folder / name, math.inf) for name in files.limits)
+def _free_in_cgroup(folder: Path, files: _Files) -> float:
+    """The group's limit less its use. The page cache counts as free, since Linux drops it before it kills."""
+    limit = min(_read_number(folder / name, math.inf) for name in files.limits)
     if limit == math.inf:
         return limit
-    use = _figure(folder / files.use, 0)
+    use = _read_number(folder / files.use, 0)
     with suppress(OSError, ValueError):
         statistics = dict(line.split() for line in _lines(folder / "memory.stat"))
         use -= sum(int(statistics.get(name, 0)) for name in files.page_cache)
     return limit - max(0, use)
 
 
-def _figure(file: Path, default: float) -> float:
+def _read_number(file: Path, default: float) -> float:
     try:
         return int(file.read_bytes())
     except (OSError, ValueError):  # The group has no such file, or it says "max".

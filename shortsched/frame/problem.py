@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,9 +33,26 @@ class Feature(Enum):
     REJECTION = "rejection"  # The objective weighted_tardy is reduced to this.
 
 
+class Timing(NamedTuple):
+    """Converts between a machine's load and its end time. Machines with equal timings have equal limits."""
+
+    start: int  # The tick from which the machine works on this load.
+    pace: int
+
+    def load_limit(self, end: int) -> int:
+        """The most load that is done by the tick `end`. It is negative if that is before the start."""
+        return (end - self.start) // self.pace
+
+    def end_time(self, load: int) -> int:
+        """The tick at which this load is done."""
+        return self.start + load * self.pace
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
-    """Types ascend by size, in an order that does not depend on how the jobs were listed.
+    """A scheduling problem in integers, with equal jobs grouped into job types.
+
+    Types ascend by size, in an order that does not depend on how the jobs were listed.
 
     `sizes` and `weights` are int64 only if n times their largest entry is below 2^62, so that no total
     overflows. Otherwise they hold Python integers.
@@ -87,7 +105,7 @@ class Problem:
 
     @cached_property
     def allowed_table(self) -> NDArray[np.bool_]:
-        """`allowed`, also where that is None."""
+        """`allowed` as a table of types by machines, all true where `allowed` is None."""
         return np.broadcast_to(True if self.allowed is None else self.allowed, (self.types, self.m))
 
     @cached_property
@@ -132,11 +150,24 @@ class Problem:
         """The most weight that a schedule of this value leaves out."""
         return self.budget if self.due is None else value
 
+    def timing(self, machine: int, date: int = 0) -> Timing:
+        """The timing of a machine for the load that is released at `date` or later.
+
+        This method and the next four define the load limits. Other modules ask them, and do not divide a
+        time by a pace.
+        """
+        return Timing(date, self.paces[machine])
+
+    def timings(self, date: int = 0) -> list[Timing]:
+        """`timing` for each machine."""
+        if self.has_equal_speeds:
+            return [self.timing(0, date)] * self.m
+        return [Timing(date, pace) for pace in self.paces]
+
     def load_limit(self, value: int, machine: int, date: int = 0) -> int:
         """The most load, released at `date` or later, that a machine holds in a schedule of this value.
 
-        It is negative if the schedule ends before that date. This and the next two methods are the only
-        places that work out a load limit from a value.
+        It is negative if the schedule ends before that date.
         """
         return (self.makespan_at(value) - date) // self.paces[machine]
 
@@ -148,7 +179,10 @@ class Problem:
     def load_limit_table(
         self, value: int, dates: Sequence[int] | Integers, machines: slice | list[int] | Indices = _ALL
     ) -> Integers:
-        """`load_limit` as a table of machines by dates."""
+        """`load_limit` as a table of machines by dates. No date may be after the last release date.
+
+        If the table is int64, its entries are below 2^63 in size, and below 2^62 unless `value` is negative.
+        """
         makespan, paces = self.makespan_at(value), self._pace_array[machines]
         spans: Integers = makespan - np.asarray(dates, width_for(max(abs(makespan), self.dates[-1])))
         table: Integers = spans // paces[:, None]
@@ -163,14 +197,14 @@ class Problem:
         return min(self.paces) == max(self.paces)
 
     def round_up(self, value: int) -> int:
-        """A bound, raised past values that no schedule can have."""
+        """Raise a lower bound to the next tick at which a machine can end."""
         paces = set(self.paces)
         if self.due is not None or value <= 0 or len(paces) * len(self.dates) > _MAX_ROUNDING_PAIRS:
             return value
         return min(max(date, value + (date - value) % pace) for date in self.dates for pace in paces)
 
     def objective(self, value: int) -> Fraction:
-        """A value in the user's terms."""
+        """Convert a value to the user's objective."""
         scaled = Fraction(value * self.unit.numerator, self.unit.denominator)
         return scaled + self.offset if self.offset else scaled
 
@@ -209,12 +243,12 @@ class Problem:
 
 
 def binding_capacities(capacities: tuple[int, ...] | None, n: int) -> tuple[int, ...] | None:
-    """As `Problem` holds them: none above n, and None if none can bind."""
+    """The capacities as `Problem` holds them: none above n, and None if none can bind."""
     return None if capacities is None or min(capacities) >= n else tuple(min(b, n) for b in capacities)
 
 
 def date_classes(problem: Problem, dates: list[int]) -> Indices:
-    """For each type, the last of `dates` that is not after its release."""
+    """For each type, the index of the last of `dates` that is not after its release."""
     if problem.releases is None:
         return np.zeros(problem.types, dtype=np.int64)
     return np.searchsorted(np.array(dates, problem.releases.dtype), problem.releases, side="right") - 1

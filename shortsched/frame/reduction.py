@@ -1,4 +1,4 @@
-"""From the user's `Instance` to the solvers' `Problem`: rescale, reduce the objective, group equal jobs."""
+"""Reduces the user's `Instance` to a `Problem`: rescales it, reduces the objective and groups equal jobs."""
 
 import math
 from fractions import Fraction
@@ -16,12 +16,12 @@ from shortsched.frame.widths import Integers, integers, width_for
 from shortsched.instance import Instance
 from shortsched.placement import Indices, sum_by
 
-# The paces of many speeds with many digits grow with the square of their number.
+# With many speeds of many digits, the memory for the paces is quadratic in the number of speeds.
 _MAX_PACE_BYTES = 2**30
 
 
 def reduce(instance: Instance, limits: Limits | None = None) -> tuple[Problem, Indices]:
-    """The problem, and the type of each listed job (any type, for a job with no copies)."""
+    """Return the problem, and the type of each listed job (any type, for a job with no copies)."""
     dates, offset = _release_dates(instance)
     type_of_job, members, counts = _types(instance, dates)
     n, m = instance.n, instance.machines
@@ -125,7 +125,7 @@ def _sizes(instance: Instance, members: Indices, allowed: NDArray[np.bool_] | No
 
 
 def _in_largest_unit(scaled: Integers, denominator: int, n: int) -> tuple[Integers, Fraction]:
-    """The values over their common divisor, wide enough for a sum of n, and what 1 then stands for."""
+    """Divide the values by their gcd. Returns them, wide enough for a sum of n, and their new unit."""
     divisor = (int(np.gcd.reduce(scaled, axis=None)) if scaled.size else 0) or 1
     reduced = scaled if divisor == 1 else scaled // divisor
     return reduced.astype(width_for(int(reduced.max(initial=0)) * n), copy=False), Fraction(
@@ -136,7 +136,7 @@ def _in_largest_unit(scaled: Integers, denominator: int, n: int) -> tuple[Intege
 def _tick(
     speeds: tuple[Fraction, ...], size_unit: Fraction, date_unit: Fraction | None, limits: Limits
 ) -> tuple[Fraction, tuple[int, ...]]:
-    """The longest time that divides every start and end, and each machine's pace in it."""
+    """Return the tick, the longest time that divides every start and end, and each machine's pace."""
     # In plain integers, since Fractions would take longer than solving an easy instance.
     ratios = [speed.as_integer_ratio() for speed in speeds]
     distinct = set(ratios)
@@ -148,7 +148,7 @@ def _tick(
                 f"exact arithmetic on {len(distinct):,} different speeds with so many digits needs over "
                 f"{_MAX_PACE_BYTES // 2**30} GiB; round the speeds"
             )
-    # Without dates, a unit of size takes a whole number of these on every machine.
+    # Without dates, a unit of size takes a whole number of these ticks on every machine.
     tick = Fraction(size_unit.numerator * times, size_unit.denominator * works)
     if date_unit is not None:
         finer = (date_unit / tick).denominator

@@ -1,4 +1,4 @@
-"""The state of one solve, and the frame that turns an algorithm on `Problem` into a public solver."""
+"""The state of one solve, and `run`, which turns an algorithm on `Problem` into a public solver."""
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, nullcontext
@@ -9,7 +9,7 @@ import numpy as np
 
 from shortsched.errors import InputError, UnsupportedError
 from shortsched.exact import shown, to_fraction
-from shortsched.frame.grouping import deal_to_jobs
+from shortsched.frame.grouping import assign_listed_jobs
 from shortsched.frame.interpreter import interpreter
 from shortsched.frame.interrupts import on_interrupt
 from shortsched.frame.limits import Limits, OutOfTime
@@ -35,9 +35,10 @@ class Search:
         self.work = Work()
         self.lower = 0
         self.proof = "no job ends before time 0" if problem.due is None else "no weight is negative"
-        self.refuted = ""
+        self.refuted = ""  # As in `Result`.
         # What a stage carries from one round to the next, under the function or class that made it.
         self.kept: dict[object, Any] = {}
+        # Whether a stage of auto has taken the lead, so that the stages that yield get less effort.
         self.has_leading_stage = False
         self.best: Placement | None = None
         # The value of `best`. Without one it is past the horizon, and a bound that reaches it proves
@@ -121,8 +122,8 @@ def run(
     invitation = interpreter.invited() if may_interpret else nullcontext()
     with invitation, on_interrupt(limits.interrupt) as stop_raising:
         stopped, best = _is_stopped(algorithm, search), search.best
-        stop_raising()  # Ctrl-C must not cost the schedule now.
-        placement = None if best is None else deal_to_jobs(instance, type_of_job, problem.types, best)
+        stop_raising()  # A Ctrl-C from here on must not lose the schedule.
+        placement = None if best is None else assign_listed_jobs(instance, type_of_job, problem.types, best)
     return Result(
         instance=instance,
         placement=placement,
@@ -138,7 +139,7 @@ def run(
 
 
 def _is_stopped(algorithm: Callable[[Search], None], search: Search) -> bool:
-    """Run it, and say whether the clock or Ctrl-C ended it."""
+    """Run the algorithm, and return whether the time limit or Ctrl-C ended it."""
     with until_stopped():
         if search.problem.n == 0:
             search.offer(Placement.from_dense(np.zeros((0, search.problem.m), dtype=np.int64)))

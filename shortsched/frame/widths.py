@@ -35,7 +35,7 @@ def narrowest(largest_value: int) -> np.dtype[Any]:
 
 
 def index_width(count: int) -> np.dtype[Any]:
-    """The dtype for places in a list. It is at least 32 bits, so that short lists share a compiled kernel."""
+    """The dtype for positions in a list. It has at least 32 bits, so short lists share a compiled kernel."""
     return np.dtype(np.int32 if count < 2**31 else np.int64)
 
 
@@ -53,7 +53,7 @@ def integers(values: Any, bound: int | None = None) -> Integers:
 
 
 def largest(values: Integers) -> int:
-    """The largest absolute value, or 0 of none."""
+    """The largest absolute value, or 0 if there are no values."""
     return max(int(values.max()), -int(values.min())) if values.size else 0
 
 

@@ -80,7 +80,8 @@ def _prove(search: Search, slots: Integers) -> None:
     bits = int(loads[-1]).bit_length() + 8
     speeds = ((max(problem.paces) << bits) // paces).cumsum()
     last = int(((loads << speeds[-1].bit_length() + bits) // speeds).argmax())
-    search.prove(pooled_end(paces[: last + 1].tolist(), loads[last]), LP_PROOF)
+    timings = problem.timings()
+    search.prove(pooled_end([timings[i] for i in order[: last + 1].tolist()], loads[last]), LP_PROOF)
 
 
 @interpretable_kernel(lambda jobs, machines: len(machines.rooms) * 2 * (len(jobs.sizes) + _BISECTION_STEPS))

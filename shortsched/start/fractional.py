@@ -38,6 +38,7 @@ def solve_fractional(search: Search) -> None:
         return
     if problem.weights is None or problem.releases is None:
         prices = _solve_and_round(search, problem, search.best, problem.dates)
+        search.kept[lp_prices] = prices
         search.prove(prices.bound(problem, options_of(problem), search.limits), LP_PROOF)
         return
 
@@ -58,6 +59,17 @@ def solve_fractional(search: Search) -> None:
 def is_solvable(problem: Problem) -> bool:
     """Whether the LP is small enough for the simplex method."""
     return 2 * problem.m <= _MAX_ROWS and problem.types * problem.m <= _MAX_CELLS
+
+
+def lp_prices(search: Search) -> Prices | None:
+    """The prices of the LP over all dates, which is solved at most once for a search.
+
+    The problem must be `is_solvable`, and the search must have a schedule.
+    """
+    if lp_prices not in search.kept:
+        search.kept[lp_prices] = restricted_prices(search, search.problem, search.problem.dates)
+    prices: Prices | None = search.kept[lp_prices]
+    return prices
 
 
 def restricted_prices(search: Search, restricted: Problem, dates: list[int]) -> Prices | None:

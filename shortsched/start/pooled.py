@@ -1,21 +1,21 @@
 """The machines' rooms as one pool. With speeds and either dates or rejection, this is the whole LP."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from heapq import nlargest
 
 import numpy as np
 
-from shortsched.frame.problem import Problem
+from shortsched.frame.problem import Problem, Timing
 from shortsched.frame.search import Search
-from shortsched.frame.widths import FLOAT_LIMIT, Integers, integers, largest, width_for
+from shortsched.frame.widths import Integers, integers, largest, width_for
 from shortsched.placement import Indices, Placement
 from shortsched.start.exact_greedy import exact_longest_first, is_affordable
 from shortsched.start.feasible import offer_completed
-from shortsched.start.floats import logarithms, to_floats
+from shortsched.start.floats import logarithms
 from shortsched.start.greedy import floats_suffice, longest_first, usual_order
 from shortsched.start.prices import LP_PROOF, earliest_end, exact_dot
+from shortsched.start.ratios import by_ratio
 
 # Of many release dates, only those with the highest fractional bounds are worked out exactly.
 _EXACT_DATES = 4
@@ -32,7 +32,7 @@ def pool_machines(search: Search) -> None:
     elif problem.releases is not None:
         _prove_by_date(search, sizes, problem.releases)
     else:
-        search.prove(pooled_end(problem.paces, int(sizes @ counts)), "the total load")
+        search.prove(pooled_end(problem.timings(), int(sizes @ counts)), "the total load")
     greedy = longest_first(problem, counts, order, limits=search.limits)
     if problem.features:
         offer_completed(search, greedy)
@@ -54,11 +54,11 @@ def least_sizes(problem: Problem) -> Integers:
     return least
 
 
-def pooled_end(paces: Sequence[int], load: int) -> int:
-    """The least time in which machines of these paces have room for `load` between them."""
-    if min(paces) == max(paces):
-        return max(0, -(-load // len(paces)) * paces[0])
-    return earliest_end(load, (((0, pace), count) for pace, count in Counter(paces).items())) or 0
+def pooled_end(timings: Sequence[Timing], load: int) -> int:
+    """The least makespan at which the load limits of these machines add up to `load`."""
+    if timings.count(timings[0]) == len(timings):
+        return timings[0].end_time(max(0, -(-load // len(timings))))
+    return earliest_end(load, Counter(timings).items()) or min(timings).start
 
 
 def _prove_by_date(search: Search, sizes: Integers, releases: Integers) -> None:
@@ -75,36 +75,20 @@ def _prove_by_date(search: Search, sizes: Integers, releases: Integers) -> None:
         scale = max(problem.paces) << int(loads[-1]).bit_length() + 8
         speed = sum(scale // pace * count for pace, count in Counter(problem.paces).items())
         ends = nlargest(_EXACT_DATES, ends, key=lambda end: end[0] * speed + end[1] * scale)
-    bound = max(date + pooled_end(problem.paces, load) for date, load in ends)
+    bound = max(pooled_end(problem.timings(date), load) for date, load in ends)
     search.prove(bound, "the load released from one date on")
 
 
-def _by_ratio(sizes: Integers, weights: Integers) -> Indices:
-    """Types by descending size for their weight. Weightless ones come first."""
-    (rough_sizes, size_shift), (rough_weights, weight_shift) = to_floats(sizes), to_floats(weights)
-    light = rough_weights / np.maximum(rough_sizes, 2.0**-300)
-    order = np.argsort(light, kind="stable")
-    longest = int(sizes.max())
-    # Two ratios that differ do so by one part in the product of a size and a weight, at least.
-    if 4 * longest * int(weights.max()) < FLOAT_LIMIT:
-        return order
-    is_close = light[order[1:]] <= light[order[:-1]] * (1 + 16 / FLOAT_LIMIT)
-    is_close |= bool(size_shift or weight_shift)
-    in_doubt = np.append(is_close, False) | np.append(False, is_close)
-    kinds, bits = order[in_doubt], 2 * longest.bit_length()
-    exact = [
-        (weight << bits) // size if size else math.inf if weight else 0
-        for size, weight in zip(sizes[kinds].tolist(), weights[kinds].tolist(), strict=True)
-    ]
-    order[in_doubt] = kinds[sorted(range(len(exact)), key=exact.__getitem__)]
-    return order
+def _by_size_per_weight(sizes: Integers, weights: Integers) -> Indices:
+    """Job types by descending size per unit of weight. Weightless ones come first, even of size 0."""
+    return by_ratio(np.where(weights == 0, 1, sizes), weights)
 
 
 def split_by_ratio(search: Search) -> None:
     """The LP of two unrelated machines: each takes the types that it is best at, and one type is shared."""
     problem, counts = search.problem, search.problem.counts
     first_pace, second_pace = problem.paces
-    order = _by_ratio(problem.sizes[:, 0], problem.sizes[:, 1])
+    order = _by_size_per_weight(problem.sizes[:, 0], problem.sizes[:, 1])
     first, second = (integers(problem.sizes[:, i], 2 * problem.horizon) for i in range(2))
     # Moving a copy to the second machine closes this much of the difference between the two ends.
     closes = (first * first_pace + second * second_pace)[order]
@@ -114,7 +98,7 @@ def split_by_ratio(search: Search) -> None:
     moved[order[:whole]] = counts[order[:whole]]
     moved[order[whole]] = (difference - int(closed[whole - 1] if whole else 0)) // int(closes[whole] or 1)
     prices = int(second[order[whole]]), int(first[order[whole]])
-    rows = zip([(0, first_pace), (0, second_pace)], prices, strict=True)
+    rows = zip(problem.timings(), prices, strict=True)
     search.prove(earliest_end(_cheaper_sum(problem, first, second, prices), rows) or 0, LP_PROOF)
     search.offer(Placement.from_dense(np.array([counts - moved, moved]).T))
 
@@ -129,7 +113,7 @@ def _cheaper_sum(problem: Problem, first: Integers, second: Integers, prices: tu
 def _reject_by_ratio(search: Search, sizes: Integers, weights: Integers) -> tuple[Indices, Indices | None]:
     """Prove the fractional knapsack's bound. Returns the copies to place, and in which order."""
     problem, counts = search.problem, search.problem.counts
-    order = _by_ratio(sizes, weights)
+    order = _by_size_per_weight(sizes, weights)
     room = 0
     if problem.due is None:
         spent = np.cumsum((weights * counts)[order])
@@ -147,7 +131,7 @@ def _reject_by_ratio(search: Search, sizes: Integers, weights: Integers) -> tupl
         search.prove(-((room * weight - paid) // size), "the fractional knapsack")
         return counts, order[::-1]
     load = -((problem.budget * size - paid) // weight)
-    search.prove(pooled_end(problem.paces, load), "the load that the budget cannot reject")
+    search.prove(pooled_end(problem.timings(), load), "the load that the budget cannot reject")
     counts = counts.copy()
     counts[order[:whole]] = 0
     counts[order[whole]] -= (problem.budget - (int(spent[whole - 1]) if whole else 0)) // weight

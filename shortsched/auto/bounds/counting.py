@@ -32,7 +32,7 @@ def pigeonhole_bound(search: Search, effort: int) -> None:
     last = np.searchsorted(jobs_through, stop)
     loads = load_through[last] - (jobs_through[last] - stop) * sizes[last] - load_through + sizes * counts
     best = int((-loads // (crowded + 1)).argmin())
-    fastest = sorted(problem.paces)[: crowded[best] + 1]
+    fastest = sorted(problem.timings())[: crowded[best] + 1]
     search.prove(pooled_end(fastest, int(loads[best])), "some machines must share the longest jobs")
 
 

@@ -77,7 +77,7 @@ def _best_choice(search: Search, divisor: int, effort: int) -> tuple[int, Indice
             if (budget := problem.budget - int(weights @ (problem.counts - kept))) >= 0:
                 kept -= knapsack.best(budget, Budget(PRIORITY * effort, limits))
                 load = int(sizes @ kept)
-                bound = max(search.lower, pooled_end(problem.paces, load))
+                bound = max(search.lower, pooled_end(problem.timings(), load))
                 if divisor > 1:
                     bound = residue_bound(search, bound, divisor, odd, load - sum(odd))
                 choices.append((bound, load, kept))

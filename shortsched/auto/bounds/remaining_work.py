@@ -20,7 +20,7 @@ def remaining_work_bound(search: Search, effort: int) -> None:
     if (found := late_work(problem)) is not None:
         time, left = found
         if load := int(left @ problem.counts):
-            search.prove(time + pooled_end(problem.paces, load), "the work that cannot be done by some time")
+            search.prove(pooled_end(problem.timings(time), load), "the work that cannot be done by some time")
 
 
 def late_work(problem: Problem) -> tuple[int, Integers] | None:

@@ -148,7 +148,7 @@ from shortsched.frame import compiled
 first_bit = compiled.inner(lambda word: compiled.trailing_zeros(word))
 assert compiled.kernel(lambda word: first_bit(word))(numpy.uint64(24)) == 3
 result = solve(Instance(times=[2, 3, 5], machines=2), time_limit=0.5)
-print(compiled._IS_TAILORED, result.status, result.objective)
+print(compiled._USES_NUMBA_INTERNALS, result.status, result.objective)
 """
 
 
@@ -158,4 +158,4 @@ def test_without_a_private_part_of_numba_kernels_are_compiled_plainly():
 
 
 def test_this_version_of_numba_has_the_private_parts():
-    assert compiled._IS_TAILORED
+    assert compiled._USES_NUMBA_INTERNALS

@@ -29,8 +29,8 @@ def test_a_discarded_interrupt_ends_the_run_at_its_next_look_at_the_clock():
 
 
 def test_ctrl_c_after_the_search_keeps_the_schedule(monkeypatch):
-    deal = search.deal_to_jobs
-    monkeypatch.setattr(search, "deal_to_jobs", lambda *arguments: press_ctrl_c() or deal(*arguments))
+    deal = search.assign_listed_jobs
+    monkeypatch.setattr(search, "assign_listed_jobs", lambda *arguments: press_ctrl_c() or deal(*arguments))
     result = search.run("test", starting_bounds, INSTANCE, Limits())
     assert (result.stopped, verify(INSTANCE, result.placement)) == (True, 7)
 

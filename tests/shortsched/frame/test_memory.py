@@ -7,7 +7,7 @@ import pytest
 from shortsched import LimitError
 from shortsched.frame import memory
 from shortsched.frame.limits import GIB, Limits
-from shortsched.frame.memory import cgroup_room, slurm_limit
+from shortsched.frame.memory import cgroup_free_bytes, slurm_limit
 
 MIB = 2**20
 V1_NO_LIMIT = 9223372036854771712
@@ -25,7 +25,7 @@ def room(tmp_path):
         for name, text in (files | {"cgroup": groups, "mountinfo": "\n".join(lines)}).items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(f"{text}\n")
-        return cgroup_room(tmp_path)
+        return cgroup_free_bytes(tmp_path)
 
     return measure
 
@@ -65,7 +65,7 @@ def test_version_one_on_a_host_and_in_a_container(room, top, folder):
 @pytest.mark.parametrize("groups", ["0::/free", "0::/../outside", "nonsense", ""])
 def test_without_a_readable_limit_there_is_none(room, groups, tmp_path):
     assert room(groups, V2, {"v 2/free/memory.max": "max", "outside/memory.max": 1}) == math.inf
-    assert cgroup_room(tmp_path / "missing") == math.inf
+    assert cgroup_free_bytes(tmp_path / "missing") == math.inf
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_slurms_limit(variables, mebibytes):
 def test_each_source_lowers_the_default_but_not_a_given_limit(source, monkeypatch):
     held = psutil.Process().memory_info()
     if source == "cgroup":
-        monkeypatch.setattr(memory, "cgroup_room", lambda process: 100 * MIB)
+        monkeypatch.setattr(memory, "cgroup_free_bytes", lambda process: 100 * MIB)
     elif source == "slurm":
         monkeypatch.setenv("SLURM_MEM_PER_NODE", str(held.rss // MIB + 100))
     elif sys.platform == "linux":

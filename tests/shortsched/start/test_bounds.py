@@ -11,7 +11,7 @@ from shortsched.frame.search import Search
 from shortsched.frame.widths import integers
 from shortsched.start import longest_job, pacing, pooled, prices
 from shortsched.start.fractional import _rounded_down, options_of
-from shortsched.start.pooled import _by_ratio
+from shortsched.start.pooled import _by_size_per_weight
 from shortsched.start.prices import Prices, earliest_end, exact_dot
 from tests.shortsched.start.searches import problem_of, started
 
@@ -62,7 +62,7 @@ def test_ratios_are_in_their_exact_order(edge):
     for _ in range(30):
         sizes, weights = ([rng.choice([edge, edge, 4]) + rng.randint(-3, 3) for _ in range(9)] for _ in "sw")
         expected = sorted(range(9), key=lambda kind: Fraction(weights[kind], sizes[kind]))
-        assert _by_ratio(integers(sizes), integers(weights)).tolist() == expected
+        assert _by_size_per_weight(integers(sizes), integers(weights)).tolist() == expected
 
 
 @pytest.mark.parametrize("edge", [9, 2**62, 10**390], ids=int.bit_length)
