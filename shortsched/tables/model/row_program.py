@@ -119,7 +119,7 @@ def build_program(problem: Problem, lowest: int, highest: int, limits: Limits) -
             'method "auto" takes any size'
         )
 
-    order = np.argsort(~possible, axis=1, quantity="stable")[:, : choices.max()]
+    order = np.argsort(~possible, axis=1, kind="stable")[:, : choices.max()]
     options = bins[np.where(np.arange(order.shape[1]) < choices[:, None], order, order[:, :1])]
     rows = [each.row for each in kept]
     limits.reserve(32 * options.size * len(rows))
