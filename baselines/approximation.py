@@ -1,4 +1,4 @@
-"""What the approximation algorithms share: their accuracy, and the times of unrelated machines."""
+"""What the approximation algorithms share: checks of their input, and a start for unrelated machines."""
 
 from fractions import Fraction
 from typing import Any
@@ -24,16 +24,16 @@ def to_epsilon(value: Any) -> Fraction:
 
 
 def require_makespan(problem: Problem) -> None:
-    """A common date only shifts the objective, but a ratio does not survive that."""
+    """Refuse lateness. A common due date only shifts the objective, but a ratio does not survive a shift."""
     if problem.offset:
         raise UnsupportedError("a ratio is guaranteed for the makespan, not for lateness; auto takes that")
 
 
 def start_unrelated(search: Search) -> Integers | None:
-    """Put each job where it is quickest. That is within m times the bound that it gives.
+    """Offer the schedule that puts each job on its fastest machine, and prove a bound within a factor of m.
 
-    Returns the ticks of each type on each machine, past the horizon where it may not run; None if it may run
-    nowhere.
+    Returns the ticks of each type on each machine, with a time past the horizon where the type may not run.
+    Returns None if some job has no machine.
     """
     require_makespan(problem := search.problem)
     if not problem.allowed_table.any(axis=1).all():

@@ -1,4 +1,4 @@
-"""A vertex of the assignment LP that minimises the makespan, over the pairs of at most some length."""
+"""Finds an optimal vertex of the assignment LP, over the type-machine pairs that take at most `cutoff`."""
 
 from typing import NamedTuple
 
@@ -18,21 +18,21 @@ from shortsched.start.floats import to_floats
 _BYTES_PER_PAIR, _BYTES_PER_EXACT_ENTRY = 1000, 400
 # A share of a copy that is smaller than this is rounding error.
 _TOLERANCE = 1e-7
-_PRICE_BITS = 52
+_MULTIPLIER_BITS = 52
 
 
 class Relaxed(NamedTuple):
     whole: Indices  # Types by machines: the copies there, rounded down.
     is_split: NDArray[np.bool_]  # Where a part of one more copy is.
-    prices: Integers  # Of each machine's time, in any unit. None is negative.
+    multipliers: Integers  # The dual value of each machine's row, in any unit. All are at least 0.
 
 
 def float_vertex(times: Integers, counts: Indices, cutoff: int, limits: Limits) -> Relaxed | None:
-    """By HiGHS's simplex method. None if that fails."""
+    """Solve the LP by HiGHS's simplex method, in floating point. None if that fails."""
     types, machines = np.nonzero(times <= cutoff)
     pairs, m = len(types), times.shape[1]
     limits.reserve(_BYTES_PER_PAIR * pairs)
-    # A variable is the share of a type's copies, and a load counts in mean least loads.
+    # A variable is the share of a type's copies, and loads are scaled so that their least possible mean is 1.
     work = to_floats(times[types, machines])[0] * counts[types]
     work /= np.minimum.reduceat(work, np.searchsorted(types, np.arange(len(counts)))).sum() / m or 1
     if not np.isfinite(work).all():
@@ -58,22 +58,22 @@ def float_vertex(times: Integers, counts: Indices, cutoff: int, limits: Limits) 
     whole[np.arange(len(counts)), whole.argmax(axis=1)] += np.where(
         (lost < 0) | (lost > is_split.sum(axis=1)), lost, 0
     )
-    prices = np.clip(-np.array(solution.row_dual[:m]), 0, 1) * 2**_PRICE_BITS
-    return Relaxed(whole, is_split, prices.astype(np.int64))
+    multipliers = np.clip(-np.array(solution.row_dual[:m]), 0, 1) * 2**_MULTIPLIER_BITS
+    return Relaxed(whole, is_split, multipliers.astype(np.int64))
 
 
 def exact_vertex(times: Integers, counts: Indices, cutoff: int, limits: Limits) -> Relaxed:
-    """In integers, which is far slower. The columns are the pairs, the idle times and the makespan."""
+    """Solve the LP exactly, which is far slower. Its columns are the pairs, idle times and makespan."""
     types, machines = np.nonzero(times <= cutoff)
-    pairs, (kinds, m) = np.arange(len(types)), times.shape
-    limits.reserve(_BYTES_PER_EXACT_ENTRY * (kinds + m) * (len(pairs) + kinds + m))
-    A = np.zeros((kinds + m, len(pairs) + m + 1), dtype=object)
-    A[types, pairs], A[kinds + machines, pairs] = 1, times[types, machines].astype(object)
-    A[kinds:, len(pairs) : -1], A[kinds:, -1] = np.eye(m, dtype=object), -1
+    pairs, (type_count, m) = np.arange(len(types)), times.shape
+    limits.reserve(_BYTES_PER_EXACT_ENTRY * (type_count + m) * (len(pairs) + type_count + m))
+    A = np.zeros((type_count + m, len(pairs) + m + 1), dtype=object)
+    A[types, pairs], A[type_count + machines, pairs] = 1, times[types, machines].astype(object)
+    A[type_count:, len(pairs) : -1], A[type_count:, -1] = np.eye(m, dtype=object), -1
     costs = unlimited([0] * (len(pairs) + m) + [1])
     vertex = relax(Program(A, unlimited(counts.tolist() + [0] * m), costs, [None] * len(costs)), limits)
     assert isinstance(vertex, Vertex)
     whole, is_split = np.zeros(times.shape, np.int64), np.zeros(times.shape, bool)
     whole[types, machines] = vertex.floor[pairs]
     is_split[types, machines] = vertex.point[pairs] % vertex.scale > 0
-    return Relaxed(whole, is_split, -vertex.duals[kinds:])
+    return Relaxed(whole, is_split, -vertex.duals[type_count:])

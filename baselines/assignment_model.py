@@ -1,4 +1,4 @@
-"""The assignment ILP that the outside solvers share, and how their answers are taken in."""
+"""Builds the assignment ILP that the outside solvers share, and checks their answers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -42,17 +42,17 @@ class Model:
 class Answer(NamedTuple):
     """What a solver claims. `bound` is on x[0], and past its top if the model has no solution.
 
-    Without a bound, `excuse` follows the solver's name in the proof.
+    Without a bound, `reason` follows the solver's name in the proof.
     """
 
     solution: NDArray[Any] | None
     bound: int | None
     stopped: bool = False
-    excuse: str = "gave up"
+    reason: str = "gave up"
 
 
 class OutsideSolver(NamedTuple):
-    """`number_limit` is the size from which the solver cannot be given a row's total. It must fit a word."""
+    """A MIP solver. It takes only rows whose totals are below `number_limit`, which must fit a word."""
 
     name: str
     number_limit: int
@@ -63,10 +63,10 @@ def run_outside(
     method: str, solver: OutsideSolver, instance: Instance, limits: Limits, *, job_by_job: bool = False
 ) -> Result:
     """Solve with a variable for each type and machine, or with one for each job and machine."""
-    return run(method, partial(_ask, solver, job_by_job), instance, limits)
+    return run(method, partial(_solve_outside, solver, job_by_job), instance, limits)
 
 
-def _ask(solver: OutsideSolver, job_by_job: bool, search: Search) -> None:
+def _solve_outside(solver: OutsideSolver, job_by_job: bool, search: Search) -> None:
     problem, limits = search.problem, search.limits
     if _largest_total(problem) >= solver.number_limit:
         raise UnsupportedError(
@@ -79,12 +79,12 @@ def _ask(solver: OutsideSolver, job_by_job: bool, search: Search) -> None:
     model = build_model(problem, min(search.lower, highest), highest, limits, job_by_job)
     limits.check_time()
     answer = solver.solve(model, limits)
-    _take_in(search, model, answer, solver.name)
+    _accept_answer(search, model, answer, solver.name)
     if answer.stopped:
         raise OutOfTime
 
 
-def _take_in(search: Search, model: Model, answer: Answer, name: str) -> None:
+def _accept_answer(search: Search, model: Model, answer: Answer, name: str) -> None:
     """Keep the schedule if it passes the exact check, and the bound unless a schedule refutes it."""
     if answer.solution is not None:
         values = answer.solution[1 : 1 + len(model.types)]
@@ -97,7 +97,7 @@ def _take_in(search: Search, model: Model, answer: Answer, name: str) -> None:
         except ScheduleError as error:
             search.refuted = f"{name}'s solution was no schedule: {error}"
     if answer.bound is None:
-        search.proof += "" if answer.stopped else f"; {name} {answer.excuse}"
+        search.proof += "" if answer.stopped else f"; {name} {answer.reason}"
     elif (claim := model.base + answer.bound) > search.upper:
         search.refuted = f"a checked schedule refutes {name}'s claim"
     elif claim > search.lower or (claim == search.lower and not answer.stopped):
@@ -112,14 +112,14 @@ def _largest_total(problem: Problem) -> int:
 
 
 def _nonzeros(problem: Problem, job_by_job: bool) -> int:
-    """About how many: a variable is in rows for its job, its capacity and each date up to its own."""
-    rows = 2.0 + (problem.capacities is not None) + date_classes(problem, problem.dates)
-    places = problem.m if problem.allowed is None else problem.allowed.sum(axis=1)
-    return int((rows * places * (problem.counts if job_by_job else 1)).sum())
+    """Estimate the model's nonzeros. A variable is in rows for its job, its capacity and its dates."""
+    rows = (2.0 if problem.capacities is None else 3.0) + date_classes(problem, problem.dates)
+    eligible = problem.m if problem.allowed is None else problem.allowed.sum(axis=1)
+    return int((rows * eligible * (problem.counts if job_by_job else 1)).sum())
 
 
 class _Builder:
-    """Collects variables, and rows in blocks. It looks at the clock before each step over a block."""
+    """Collects variables, and rows in blocks. It checks the time limit before each step over a block."""
 
     def __init__(self, limits: Limits) -> None:
         self._check_time = limits.check_time
@@ -138,7 +138,7 @@ class _Builder:
         """A row for each limit. A term is (row in this block, variable, coefficient), broadcast."""
         for term in terms:
             self._check_time()
-            row, variable, factor = np.broadcast_arrays(*(np.array(part, np.int64, ndmin=1) for part in term))
+            row, variable, factor = np.broadcast_arrays(*(np.array(each, np.int64, ndmin=1) for each in term))
             self._entries.append((row + len(self.limits), variable, factor))
         self.limits += np.asarray(limits).tolist()
         self.equal += [equal] * len(limits)
@@ -179,8 +179,8 @@ def build_model(
 
     sizes = problem.size_table[types, machines].astype(np.int64)
     if problem.due is not None:
-        rooms = [min(room, _largest_total(problem)) for room in problem.load_limits(0)]
-        builder.rows(rooms, (machines, placed, sizes))
+        load_limits = [min(load_limit, _largest_total(problem)) for load_limit in problem.load_limits(0)]
+        builder.rows(load_limits, (machines, placed, sizes))
     else:
         _add_makespan_rows(builder, problem, lowest, types, machines, placed, sizes)
     return Model(
@@ -203,7 +203,7 @@ def _add_makespan_rows(
     placed: Indices,
     sizes: Indices,
 ) -> None:
-    """For each date and machine: the date, plus the time for the jobs released from then on, is in time."""
+    """Add a row for each date and machine: the jobs released from that date on must end by the makespan."""
     everywhere = np.arange(problem.m)
     ticks = sizes * np.array(problem.paces, dtype=np.int64)[machines]
     releases = np.zeros(problem.types, dtype=np.int64) if problem.releases is None else problem.releases

@@ -15,13 +15,13 @@ _BYTES_PER_ENTRY = 200
 
 
 def pack_by_configurations(
-    sizes: list[int], counts: list[int], room: int, bins: int, limits: Limits
+    sizes: list[int], counts: list[int], load_limit: int, bins: int, limits: Limits
 ) -> list[list[int]] | None:
     """The copies of each size in each of at most so many bins, or None if they do not suffice."""
     if bins < 0 or not sizes:
         return None if bins < 0 else []
     try:
-        columns = _configurations(sizes, counts, room, limits)
+        columns = _configurations(sizes, counts, load_limit, limits)
         x = _within_bins(columns, unlimited(counts), bins, limits)
     except LimitError as error:
         needs = str(error).partition(";")[0]
@@ -29,9 +29,9 @@ def pack_by_configurations(
     return None if x is None else list(np.repeat(columns.T, x.astype(np.int64), axis=0).tolist())
 
 
-def _configurations(sizes: list[int], counts: list[int], room: int, limits: Limits) -> Integers:
-    """Sizes by configurations, without the empty one."""
-    found: list[tuple[tuple[int, ...], int]] = [((), room)]
+def _configurations(sizes: list[int], counts: list[int], load_limit: int, limits: Limits) -> Integers:
+    """Every way to fill a bin but the empty one, as a table of sizes by configurations."""
+    found: list[tuple[tuple[int, ...], int]] = [((), load_limit)]
     for size, count in zip(sizes, counts, strict=True):
         longer = sum(min(count, left // size) + 1 for _, left in found)
         limits.reserve(_BYTES_PER_ENTRY * len(sizes) * longer)
@@ -44,7 +44,11 @@ def _configurations(sizes: list[int], counts: list[int], room: int, limits: Limi
 
 
 def _within_bins(columns: Integers, counts: Integers, bins: int, limits: Limits) -> Integers | None:
-    """Some optimum lies near the LP's vertex. So most of that is fixed, and then less, down to none."""
+    """How often to use each configuration, in at most `bins` bins. None if that is impossible.
+
+    Some optimum lies near the LP's vertex. So it first fixes most of the vertex and gives the rest to the
+    ILP, and fixes less after each failure, down to nothing.
+    """
     vertex = relax(_fewest_bins(columns, counts), limits)
     assert isinstance(vertex, Vertex)
     if vertex.point.sum() > bins * vertex.scale:

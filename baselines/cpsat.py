@@ -73,7 +73,7 @@ def _solve(cp_model: Any, model: Model, limits: Limits) -> Answer:
 
 
 def _interruptible_solve(solver: Any, program: Any) -> Any:
-    """The status. Ctrl-C ends the search, whose best solution is then in the solver.
+    """Run the solver and return its status. Ctrl-C ends the search, and leaves the best solution in it.
 
     OR-Tools' own handler leaves SIGINT at the system's default, and only the main thread could put Python's
     back. So Python's stays in place, and this thread only waits, which lets that handler run.

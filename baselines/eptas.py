@@ -55,7 +55,7 @@ def _guess_makespans(epsilon: Fraction, search: Search) -> None:
         if (placement := _schedule_near(problem, guess, epsilon, search.limits)) is None:
             search.prove((low := guess + 1) * pace, "the configuration ILP of the rounded jobs")
         else:
-            high = min(guess, search.offer(placement) // pace)
+            high = min(guess, problem.load_limit(search.offer(placement), 0))
         guess = (low + high) // 2
 
 
@@ -93,9 +93,10 @@ def _schedule_near(problem: Problem, guess: int, epsilon: Fraction, limits: Limi
 
 
 def _pair_huge_jobs(jobs: list[int], sizes: list[int], guess: int, limits: Limits) -> list[list[int]]:
-    """Take from the ascending `jobs` each that has room for at most one other, with the longest that fits.
+    """Give a machine to each job that leaves slack for at most one other, and its longest possible partner.
 
-    If a schedule gives it another partner, or none, the two can swap. This leaves fewer sizes to round.
+    It removes them from `jobs`, which must be ascending. If a schedule gives such a job another partner, or
+    none, the partners can swap. This leaves fewer sizes to round.
     """
     machines = []
     while jobs and sizes[jobs[-1]] + 2 * sizes[jobs[0]] > guess:

@@ -74,17 +74,19 @@ def _multiply(
     space: Space, jobs: Steps, window: Window, leaf_jobs: int, runner: KernelRunner
 ) -> _Product | None:
     """The terms of the product that lie in `window`."""
-    if len(jobs.kinds) <= leaf_jobs:
+    if len(jobs.operands) <= leaf_jobs:
         if (planned := plan(space.origin(), jobs, window, runner.limits, reorders=True)) is None:
             return None
         table = last_table(planned, runner)
-        # A copy lets go of the layers that the table came from.
+        # Copying the table frees the layers that it came from.
         return _Product(replace(table, frame=table.frame.copy(), cells=table.cells.copy()), jobs, None)
     halves = [
-        jobs._replace(operations=jobs.operations[k::2].copy(), kinds=jobs.kinds[k::2].copy()) for k in (0, 1)
+        jobs._replace(operations=jobs.operations[k::2].copy(), operands=jobs.operands[k::2].copy())
+        for k in (0, 1)
     ]
     reach = [
-        integers(jobs.spans[half.kinds], largest(jobs.spans) * len(half.kinds)).sum(axis=0) for half in halves
+        integers(jobs.spans[half.operands], largest(jobs.spans) * len(half.operands)).sum(axis=0)
+        for half in halves
     ]
     windows = [intersection(reach[k], window - reach[1 - k][::-1]) for k in (0, 1)]
     if not all(map(space.tighten, windows)):
@@ -106,5 +108,5 @@ def _choices(product: _Product, target: Integers, runner: KernelRunner) -> Indic
         assert planned is not None
         return DPRun(planned, runner).choices_for(target, len(product.jobs.choices))
     left, right = product.factors
-    part = runner.timed(partial(split, left.table, right.table, target))
-    return _choices(left, part, runner) + _choices(right, target - part, runner)
+    left_part = runner.timed(partial(split, left.table, right.table, target))
+    return _choices(left, left_part, runner) + _choices(right, target - left_part, runner)

@@ -14,7 +14,7 @@ from shortsched.frame.widths import largest
 from shortsched.instance import Instance
 from shortsched.result import Result
 
-# HiGHS takes a variable this near to an integer for one, which hides a tick of a job of 10^6 ticks.
+# HiGHS treats a value this near to an integer as whole, which hides one tick of a job of 10^6 ticks.
 _TOLERANCE, _LONG_JOB = 1e-6, 10**6
 # It holds rows to 10^-7, and from here on a few roundings of a double come to that. Its bounds can then be
 # too high. Tighter tolerances and scaled rows only bring false bounds on sooner.

@@ -1,7 +1,7 @@
 """The dynamic program that Sahni, Horowitz-Sahni, Woeginger and Zhang share: one layer for each job.
 
-They differ in their rows, which the program builder writes. A layer holds only the states that can
-still end within b, and the way back is computed again from a few checkpoints.
+They differ in their rows, which `build_program` writes. A layer holds only the states that can still end
+within the right-hand side b, and backtracking recomputes layers from a few checkpoints.
 """
 
 from collections.abc import Callable, Collection
@@ -34,9 +34,9 @@ def run_tables(
     *,
     one_pass: bool = True,
 ) -> Result:
-    """Run a table algorithm from the starting bounds, with no lucky exit.
+    """Run a table algorithm from the starting bounds. It builds its tables even when those bounds meet.
 
-    With `one_pass`, one table covers every value between the bounds. Otherwise each takes its own.
+    With `one_pass`, one table covers every value between the bounds. Otherwise each value takes a pass.
     """
 
     def algorithm(search: Search) -> None:
@@ -58,7 +58,7 @@ def job_by_job(problem: Problem, runner: KernelRunner, lowest: int, highest: int
 
 
 def plan_jobs(problem: Problem, lowest: int, highest: int, limits: Limits) -> tuple[Layout, DPPlan] | None:
-    """Every layer's window, and no table yet. None if the windows alone show that there is no schedule."""
+    """Plan the window of every layer. None if the windows alone show that there is no schedule."""
     if (program := build_program(problem, lowest, highest, limits)) is None:
         return None
     layout = lay_out(program)

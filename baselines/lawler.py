@@ -17,7 +17,8 @@ def lawler(
 ) -> Result:
     """O(P^(m-1) n) for each makespan tried, for total time P (Lawler and others, 1993).
 
-    Latest date first, over the reachable load vectors: the load so far must fit after the date at hand.
+    It takes the jobs latest date first, over the reachable load vectors. After the jobs of a date, each
+    machine's load must fit between that date and the makespan.
 
     >>> lawler(Instance(times=[1, 1, 2, 2], machines=2, release_dates=[0, 2, 2, 0])).objective
     Fraction(4, 1)

@@ -50,7 +50,7 @@ def _relax_and_round(search: Search) -> None:
 
 
 def _bisect(search: Search, times: Integers, solve: Solver) -> None:
-    """The pairs change only at a time in the table. So C is sought among those, by the LP's optima."""
+    """Find the least C by bisection over the times in the table, since only those change the set of pairs."""
     counts, upper = search.problem.counts, search.upper
     cutoffs = [search.lower, *np.unique(times[(times > search.lower) & (times <= upper)]).tolist(), upper + 1]
     low, high, best, probes = 0, len(cutoffs) - 2, None, 0
@@ -60,7 +60,7 @@ def _bisect(search: Search, times: Integers, solve: Solver) -> None:
         if (relaxed := solve(times, counts, cutoffs[middle], search.limits)) is None:
             return
         # A schedule that ends before the next cutoff has only these pairs.
-        bound = _priced_bound(times, counts, cutoffs[middle], relaxed.prices)
+        bound = _lagrangian_bound(times, counts, cutoffs[middle], relaxed.multipliers)
         search.prove(min(bound, cutoffs[middle + 1]), "the LP without the pairs that are too long")
         if bound < cutoffs[middle + 1]:
             best, high = relaxed, middle - 1
@@ -70,15 +70,15 @@ def _bisect(search: Search, times: Integers, solve: Solver) -> None:
         search.offer(_matched(best, counts))
 
 
-def _priced_bound(times: Integers, counts: Indices, cutoff: int, prices: Integers) -> int:
-    """At any prices for the machines' time, the jobs pay at least for their cheapest pairs."""
-    most = largest(times) * largest(prices)
-    costs = np.where(times <= cutoff, times * integers(prices, most), integers([most]))
-    return -(-exact_dot(costs.min(axis=1), counts, int(counts.sum())) // int(sum(prices.tolist()) or 1))
+def _lagrangian_bound(times: Integers, counts: Indices, cutoff: int, multipliers: Integers) -> int:
+    """The Lagrangian bound: under any multipliers for the machines, each job costs at least its best pair."""
+    most = largest(times) * largest(multipliers)
+    costs = np.where(times <= cutoff, times * integers(multipliers, most), integers([most]))
+    return -(-exact_dot(costs.min(axis=1), counts, int(counts.sum())) // int(sum(multipliers.tolist()) or 1))
 
 
 def _matched(relaxed: Relaxed, counts: Indices) -> Placement:
-    """The whole copies stay. Each one that is split gets a machine of its own."""
+    """Round a vertex: the whole copies stay, and a matching gives each split copy a machine of its own."""
     allocation = relaxed.whole.copy()
     left = counts - allocation.sum(axis=1)
     if left.min() < 0 or left.sum() > allocation.shape[1]:

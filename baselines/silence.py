@@ -30,7 +30,7 @@ class _Redirection:
                     self._restore()
 
     def forget_other_threads(self) -> None:
-        """A forked child has none of the threads that would put it back."""
+        """A forked child has none of the threads that would restore standard output."""
         self._lock, self._users = Lock(), set()
         self._restore()
 

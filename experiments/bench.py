@@ -21,7 +21,7 @@ short_ilp: Solver = partial(solve, method="short_ilp")
 
 
 def seconds(call: Callable[[], Any], calls: int = 3) -> float:
-    """The best of some calls. The first may compile."""
+    """The least time of several calls, of which the first may compile."""
     times = []
     for _ in range(calls):
         start = time.perf_counter()
@@ -61,8 +61,11 @@ def against_numpy() -> Iterator[Line]:
             decide = partial(numpy_halving, sizes, counts, [optimum(short_ilp, instance)] * m)
             if not decide():
                 raise RuntimeError("plain NumPy finds no schedule at short_ilp's optimum")
-            kind = "any size" if divisor == 1 else f"all but three divisible by {divisor}"
-            yield f"m={m}, p_max={p_max}, {kind}", seconds(decide) / seconds(partial(short_ilp, instance))
+            which_sizes = "any size" if divisor == 1 else f"all but three divisible by {divisor}"
+            yield (
+                f"m={m}, p_max={p_max}, {which_sizes}",
+                seconds(decide) / seconds(partial(short_ilp, instance)),
+            )
 
 
 def growth() -> Iterator[Line]:
@@ -94,13 +97,13 @@ def related(m: int, times: Any, **fields: Any) -> Instance:
 
 
 def counted(m: int, sizes: Any, n: int = 10**6, **fields: Any) -> Instance:
-    """n jobs, each of any of these types."""
+    """An instance of n jobs, each drawn at random from these sizes."""
     counts = np.random.default_rng(n).multinomial(n, [1 / len(sizes)] * len(sizes))
     return related(m, sizes, counts=counts, **fields)
 
 
 def with_rejection(m: int, p_max: int, n: int = 10**5) -> Instance:
-    """Weights from 1 to 3, of which a fifth may be rejected."""
+    """An instance with weights from 1 to 3, in which a fifth of the total weight may be rejected."""
     sizes = np.arange(1, p_max + 1).repeat(3)
     return counted(m, sizes, n, weights=[1, 2, 3] * p_max, rejection_budget=2 * n // 5)
 
@@ -165,7 +168,7 @@ def against_bundles() -> Iterator[Line]:
 
 
 def table_algorithms() -> dict[str, tuple[Solver, Instance]]:
-    """An instance for each that takes some tenths of a second."""
+    """For each table algorithm, an instance that takes some tenths of a second."""
     return {
         "sahni": (baselines.sahni, Instance(draw(200, 500), 3)),
         "short_ilp": (short_ilp, Instance(draw(160, 10**5), 3)),

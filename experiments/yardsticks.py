@@ -7,25 +7,25 @@ from scipy.signal import fftconvolve
 from shortsched.frame.widths import fits_word
 
 
-def numpy_halving(sizes: list[int], counts: list[int], rooms: list[int]) -> bool:
-    """Whether the jobs fit machines with these rooms: the halving on boolean arrays, with no schedule.
+def numpy_halving(sizes: list[int], counts: list[int], load_limits: list[int]) -> bool:
+    """Whether the jobs fit within these load limits, by the halving on boolean arrays. It finds no schedule.
 
-    Largest value: the sum of the rooms, which bounds every load, plus the largest size.
+    Largest value: the sum of the load limits, which bounds every load, plus the largest size.
     """
-    axes = len(rooms) - 1
-    spare = sum(rooms) - sum(size * count for size, count in zip(sizes, counts, strict=True))
-    if spare < 0:
+    axes = len(load_limits) - 1
+    slack = sum(load_limits) - sum(size * count for size, count in zip(sizes, counts, strict=True))
+    if slack < 0:
         return False
-    if not fits_word(sum(rooms) + max(sizes) + 1):
-        raise ValueError("the rooms are too large for the 64-bit arrays of the plain halving")
-    size, count = np.array([*sizes, 1]), np.array([*counts, spare])
-    apart, low, high = max(sizes) + 1, np.array(rooms[:-1]), np.array(rooms[:-1])
+    if not fits_word(sum(load_limits) + max(sizes) + 1):
+        raise ValueError("the load limits are too large for the 64-bit arrays of the plain halving")
+    size, count = np.array([*sizes, 1]), np.array([*counts, slack])
+    max_gap, low, high = max(sizes) + 1, np.array(load_limits[:-1]), np.array(load_limits[:-1])
     levels = []
     while count.any():
         set_aside, count = size[count % 2 == 1], count // 2
         levels.append((set_aside, low, high))
-        low = np.maximum((low - set_aside.sum() - apart + 1) // 2, 0)
-        high = np.minimum((high + apart) // 2, count @ size)
+        low = np.maximum((low - set_aside.sum() - max_gap + 1) // 2, 0)
+        high = np.minimum((high + max_gap) // 2, count @ size)
         if (low > high).any():
             return False
     table: NDArray[np.bool_] = np.ones((1,) * axes, dtype=bool)

@@ -1,6 +1,7 @@
-"""The short-ILP algorithm, which halves the job counts along with the right-hand side, and its rival.
+"""The short-ILP algorithm, which halves the job counts along with the right-hand side.
 
-The rival is the DP over bundles of equal jobs, which halves the counts too. docs/algorithm.md has the proofs.
+The DP over bundles of equal jobs halves the counts too, and shares this code. docs/algorithm.md has the
+proofs.
 """
 
 import math
@@ -20,18 +21,18 @@ __all__ = ["bundles_work", "close_gap", "close_gap_by_bundles", "halving_work", 
 
 # Latest date first takes a pass for each makespan that it tries, and mostly tries this many.
 _TRIES = 2
-# Finding the rows that can bind takes a look at each pair of type and date. Past this many it is not tried.
+# Finding the rows that can bind takes time for each pair of type and date. Past both limits it is not tried.
 _MAX_PAIRS, _FEW_DATES = 2**16, 16
 
 
 def short_ilp(search: Search) -> None:
-    """The halving with full windows. It builds its tables even when the starting bounds meet."""
+    """Solve by the halving with full windows. It builds its tables even when the starting bounds meet."""
     starting_bounds(search)
     close_gap(search, always=True)
 
 
 def close_gap(search: Search, *, always: bool = False, most_work: float = math.inf) -> None:
-    """Prove the optimum, from the bounds as they stand.
+    """Prove the optimum by the halving, from the bounds as they stand.
 
     Raises LimitError if the tables do not fit, or take more than `most_work`.
     """
@@ -40,7 +41,7 @@ def close_gap(search: Search, *, always: bool = False, most_work: float = math.i
 
 
 def close_gap_by_bundles(search: Search, *, always: bool = False, most_work: float = math.inf) -> None:
-    """The same by the DP. With release dates it goes latest date first, if that is less work."""
+    """Prove the optimum by the DP over bundles. It takes release dates latest first, if that is less work."""
     problem = search.problem
     by_dates = _has_only_dates(problem) and _by_dates_work(search) < _scaled_work(search)
     probe = partial(
@@ -50,12 +51,12 @@ def close_gap_by_bundles(search: Search, *, always: bool = False, most_work: flo
 
 
 def halving_work(search: Search) -> float:
-    """The work of one pass if its squares are cheap, without making a table. Infinite if it cannot fit."""
+    """Estimate the work of one pass of the halving, with cheap sumsets. Infinite if it cannot fit."""
     return _scaled_work(search, bundles=False)
 
 
 def bundles_work(search: Search) -> float:
-    """The like for the DP, which has no squares."""
+    """Estimate the work of the DP over bundles, without building a table. Infinite if it cannot fit."""
     by_dates = _by_dates_work(search) if _has_only_dates(search.problem) else math.inf
     return min(by_dates, _scaled_work(search))
 
@@ -69,6 +70,7 @@ def _has_only_dates(problem: Problem) -> bool:
 
 
 def _scaled_work(search: Search, *, bundles: bool = True) -> float:
+    """The work of a pass that goes level by level, as `plan_pass` plans it."""
     if len(search.problem.dates) > max(_FEW_DATES, _MAX_PAIRS // search.problem.types):
         return math.inf
     return _work(
@@ -83,7 +85,7 @@ def _by_dates_work(search: Search) -> float:
 
 
 def _work(search: Search, plan_for: Callable[[int], Pass | LatestFirst | None]) -> float:
-    """At the value of the best schedule, where no window is empty."""
+    """The planned work at the value of the best schedule, where no window is empty."""
     try:
         if (planned := plan_for(min(search.upper, search.problem.horizon))) is None:
             return 0

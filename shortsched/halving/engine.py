@@ -1,4 +1,4 @@
-"""Down, up and back: one pass of the halving, or of the DP over bundles, for a range of values."""
+"""Plans and runs one *pass* of the halving, or of the DP over bundles, which decides a range of values."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ from shortsched.tables.run.runner import KernelRunner
 
 @dataclass(frozen=True, eq=False)
 class Pass:
-    """A pass whose every window is known, and none of whose tables is made yet."""
+    """A planned pass: every window is known, and no table is built yet."""
 
     layout: Layout
     levels: Levels
@@ -26,17 +26,21 @@ class Pass:
 
     def solve(self, runner: KernelRunner) -> Placement | None:
         """A schedule for the least value in the range that has one, or None."""
-        dp_run = DPRun(self.plan, runner, self.levels.again)
+        dp_run = DPRun(self.plan, runner, self.levels.half_copies)
         return self.layout.best_schedule(dp_run, self.lowest, self.highest, self.levels.system.totals)
 
 
 def plan_pass(
     problem: Problem, lowest: int, highest: int, limits: Limits, *, bundles: bool = False
 ) -> Pass | None:
-    """None if the windows alone show that there is no schedule. See `build_program` on ranges."""
+    """Plan a pass for the values from `lowest` to `highest`. `build_program` says which ranges it takes.
+
+    Returns None if the windows alone show that there is no schedule.
+    """
     if (program := build_program(problem, lowest, highest, limits)) is None:
         return None
-    # With dates alone, a square must be one of bits for an FFT to bound it, even if a date has a lone row.
+    # With release dates alone, the running time rests on the FFT, which takes only packed tables. So no row
+    # becomes a cost, even if it is the only row of its date.
     has_dates_alone = problem.features == {Feature.RELEASE_DATES} and len(problem.dates) > 1
     layout = lay_out(program, with_costs=bundles or not has_dates_alone)
     system = with_slack(layout, lowest, highest)

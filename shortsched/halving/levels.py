@@ -1,9 +1,9 @@
-"""Down: the copies that each level sets aside, and from them the steps that lead up again.
+"""Halves the counts level by level, and lists the steps that build the tables from the deepest level up.
 
 The halving and the DP over bundles both set some copies of each type aside and halve the rest. They differ in
-what a halved copy stands for. In the halving it is one job of each half, so the table is added to itself, and
-only an odd copy need be set aside. In the DP it is two jobs in the same place, so the table is doubled, and
-as many copies are set aside as could each be the odd one in their place.
+what a halved copy stands for. In the halving it is one job in each half of the schedule, so the table is
+added to itself, and only an odd copy need be set aside. In the DP it is two jobs in the same bin, so the
+table is doubled, and up to one copy for each bin is set aside.
 """
 
 import math
@@ -26,20 +26,23 @@ class _Types(NamedTuple):
     choices: Indices
     spans: Indices
     classes: Indices
-    jobs: int  # The job types, which come first, smallest first. The others are slack.
+    jobs: int  # The number of job types. They come first, smallest first, and the slack types follow.
 
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """`below` and `units` have, for each row of `steps.vectors`, the level below it and that level's unit."""
+    """The steps of a pass.
+
+    For each row of `steps.vectors`, `below` has the level below that step, and `units` has that level's unit.
+    """
 
     system: System
     steps: Steps
     below: Indices
     units: Indices
 
-    def again(self, vector: int) -> Steps:
-        """All the copies of the level below a square, in bundles."""
+    def half_copies(self, vector: int) -> Steps:
+        """The steps that add all copies of the level below a sumset once more, in bundles."""
         counts, (options, choices) = self.system.counts >> int(self.below[vector]), self.system.moves
         return in_bundles(Moves(options // self.units[vector], choices), counts)
 
@@ -58,25 +61,24 @@ def plan_levels(system: System, sum_of_axis: Indices, limits: Limits, *, bundles
 def _list_steps(
     singles: Indices, types: _Types, sum_of_axis: Indices, bundles: bool
 ) -> tuple[Steps, Indices, Indices]:
-    """Each level counts in the largest unit that divides all its types.
+    """List the steps of all levels. Each level counts in the largest unit that divides all its types.
 
     Largest value: the number of classes times an option.
     """
     depth, (count, most_choices, coordinates) = len(singles), types.options.shape
-    kinds_needed, steps_needed, classes = 0, 2 * depth, 0
-    for kind in range(count):
-        classes = max(classes, types.classes[kind] + 1)
+    operands_needed, steps_needed, classes = 0, 2 * depth, 0
+    for item_type in range(count):
+        classes = max(classes, types.classes[item_type] + 1)
         for level in range(depth):
-            kinds_needed, steps_needed = (
-                kinds_needed + (singles[level, kind] > 0),
-                steps_needed + singles[level, kind],
-            )
-    operations, kinds = np.empty(steps_needed, np.int64), np.empty(steps_needed, np.int64)
-    options = np.empty((kinds_needed, most_choices, coordinates), np.int64)
+            if singles[level, item_type]:
+                operands_needed += 1
+                steps_needed += singles[level, item_type]
+    operations, operands = np.empty(steps_needed, np.int64), np.empty(steps_needed, np.int64)
+    options = np.empty((operands_needed, most_choices, coordinates), np.int64)
     choices, type_of, copies = (
-        np.empty(kinds_needed, np.int64),
-        np.empty(kinds_needed, np.int64),
-        np.empty(kinds_needed, np.int64),
+        np.empty(operands_needed, np.int64),
+        np.empty(operands_needed, np.int64),
+        np.empty(operands_needed, np.int64),
     )
     vectors, units = (
         np.empty((2 * depth, coordinates), np.int64),
@@ -87,49 +89,60 @@ def _list_steps(
     unit, widest = np.zeros(coordinates, np.int64), np.zeros((classes, coordinates), np.int64)
     step = made = 0
     for level in range(depth - 1, -1, -1):
-        apart, factors, is_finer = 2 * level, 2 * level + 1, False
-        below[apart] = below[factors] = level + 1
+        gap_row, factor_row, is_finer = 2 * level, 2 * level + 1, False
+        below[gap_row] = below[factor_row] = level + 1
         for c in range(coordinates):
-            units[apart, c] = units[factors, c] = max(1, unit[c])
-            vectors[apart, c], vectors[factors, c] = split_bound(widest, c) // max(1, unit[c]), unit[c]
-        for kind in range(count):
-            if singles[level, kind] and not is_present[kind]:
-                is_present[kind] = 1
-                _take_in(types, kind, unit, widest)
+            units[gap_row, c] = units[factor_row, c] = max(1, unit[c])
+            vectors[gap_row, c], vectors[factor_row, c] = split_bound(widest, c) // max(1, unit[c]), unit[c]
+        for item_type in range(count):
+            if singles[level, item_type] and not is_present[item_type]:
+                is_present[item_type] = 1
+                _include_type(types, item_type, unit, widest)
         _share_units(unit, sum_of_axis, level == 0)
         for c in range(coordinates):
-            vectors[factors, c] = max(1, vectors[factors, c] // max(1, unit[c])) * (2 if bundles else 1)
-            is_finer |= vectors[factors, c] > 1
+            vectors[factor_row, c] = max(1, vectors[factor_row, c] // max(1, unit[c])) * (2 if bundles else 1)
+            is_finer |= vectors[factor_row, c] > 1
         if made and not bundles:
-            operations[step], kinds[step], step = SUMSET, apart, step + 1
+            operations[step], operands[step], step = SUMSET, gap_row, step + 1
         if made and is_finer:
-            operations[step], kinds[step], step = DOUBLE if bundles else STRETCH, factors, step + 1
-        for place in range(count):
-            kind = (place + types.jobs) % count
-            if singles[level, kind]:
+            operations[step], operands[step], step = DOUBLE if bundles else STRETCH, factor_row, step + 1
+        for position in range(count):
+            item_type = (position + types.jobs) % count
+            if singles[level, item_type]:
                 for option in range(most_choices):
                     for c in range(coordinates):
-                        options[made, option, c] = types.options[kind, option, c] // max(1, unit[c])
-                choices[made], copies[made] = types.choices[kind], kind < types.jobs
-                type_of[made] = kind if kind < types.jobs else 0
-                for _ in range(singles[level, kind]):
-                    operations[step], kinds[step], step = ADD, made, step + 1
+                        options[made, option, c] = types.options[item_type, option, c] // max(1, unit[c])
+                choices[made], copies[made] = types.choices[item_type], 1 if item_type < types.jobs else 0
+                type_of[made] = item_type if item_type < types.jobs else 0
+                for _ in range(singles[level, item_type]):
+                    operations[step], operands[step], step = ADD, made, step + 1
                 made += 1
     cuts = np.empty((0, 2, coordinates), np.int64)
     steps = Steps(
-        operations[:step], kinds[:step], options, choices, spans_of(options), type_of, copies, vectors, cuts
+        operations[:step],
+        operands[:step],
+        options,
+        choices,
+        spans_of(options),
+        type_of,
+        copies,
+        vectors,
+        cuts,
     )
     return steps, below, units
 
 
 @inner
-def _take_in(types: _Types, kind: int, unit: Indices, widest: Indices) -> None:
-    """A sum of axes moves opposite to the row that was dropped, so its range stands for that row's entry."""
+def _include_type(types: _Types, item_type: int, unit: Indices, widest: Indices) -> None:
+    """Update the unit, and the largest entries of the type's class, for a type that joins at this level.
+
+    A sum of axes moves opposite to the row that was dropped, so its range stands for that row's entry.
+    """
     for c in range(len(unit)):
-        span = types.spans[kind, 1, c] - types.spans[kind, 0, c]
-        widest[types.classes[kind], c] = max(widest[types.classes[kind], c], span)
-        for option in range(types.choices[kind] if unit[c] != 1 else 0):
-            unit[c] = math.gcd(unit[c], types.options[kind, option, c])
+        span = types.spans[item_type, 1, c] - types.spans[item_type, 0, c]
+        widest[types.classes[item_type], c] = max(widest[types.classes[item_type], c], span)
+        for option in range(types.choices[item_type] if unit[c] != 1 else 0):
+            unit[c] = math.gcd(unit[c], types.options[item_type, option, c])
 
 
 @inner
@@ -143,7 +156,7 @@ def split_bound(widest: Indices, coordinate: int) -> int:
 
 @inner
 def _share_units(unit: Indices, sum_of_axis: Indices, is_top: bool) -> None:
-    """The axes of a group share a unit, so that their sum keeps its meaning. The goal's unit is 1."""
+    """Give the axes of a group one unit, so that their sum keeps its meaning. The top level's unit is 1."""
     for axis in range(len(sum_of_axis)):
         if sum_of_axis[axis] >= 0:
             unit[sum_of_axis[axis]] = math.gcd(unit[sum_of_axis[axis]], unit[axis])

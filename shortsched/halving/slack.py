@@ -1,4 +1,4 @@
-"""Slack turns a program's rows into equalities, and the split lemma's classes bound how halves differ."""
+"""Adds slack types that turn a program's rows into equalities, and assigns the split lemma's classes."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ from shortsched.tables.run.table import Window
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """The job types, then the slack types.
+    """A program with equalities. Its types are the job types, and then the slack types.
 
     Attributes:
         jobs: How many are job types.
@@ -34,7 +34,7 @@ class System:
 
 
 def with_slack(layout: Layout, lowest: int, highest: int) -> System:
-    """Add the slack of the value `lowest`, which still fits at any higher value. One pass serves them all."""
+    """Add the slack of the value `lowest`. It fits at any higher value too, so one pass serves the range."""
     program = layout.program
     rows, b = program.rows, program.b(lowest)
     counts, totals = program.counts.tolist(), dict(program.totals)
@@ -55,9 +55,9 @@ def with_slack(layout: Layout, lowest: int, highest: int) -> System:
     choices = np.array([*program.choices.tolist(), *(max(2, len(members)) for members in filled)], np.int64)
     entries = np.zeros((len(counts), choices.max(initial=job_options), len(rows)), program.entries.dtype)
     entries[:jobs, :job_options], entries[:jobs, job_options:] = program.entries, program.entries[:, :1]
-    for kind, members in enumerate(filled, start=jobs):
-        entries[kind, np.arange(len(members)), members] = 1
-        entries[kind, choices[kind] :] = entries[kind, 0]
+    for item_type, members in enumerate(filled, start=jobs):
+        entries[item_type, np.arange(len(members)), members] = 1
+        entries[item_type, choices[item_type] :] = entries[item_type, 0]
 
     problem = program.problem
     dates = date_classes(problem, problem.dates)[program.types]
@@ -70,10 +70,11 @@ def with_slack(layout: Layout, lowest: int, highest: int) -> System:
 
 
 def _slack_class(row: Row, dates: list[int], counts_jobs: bool) -> int:
-    """Slack shares the class of the jobs wherever the chain stays one, and then adds nothing to D.
+    """The class of a row's slack: that of the jobs wherever their options still form a chain with it.
 
-    A spare place is a job of size 0. A spare unit of load is below every job of its date that has a
-    size, but neither below nor above a spare place.
+    Such slack adds nothing to the split lemma's D. A spare unit of capacity is a job of size 0. A spare unit
+    of load is below every job of its date that has a size, but neither below nor above a spare unit of
+    capacity.
     """
     if row.quantity != "load":
         return 0

@@ -1,6 +1,6 @@
-"""Tables of reachable vectors, and the steps from which the halving, the DPs and the FFT are all made.
+"""Dynamic programs over tables of reachable vectors: the halving, the classical DPs and the FFT share them.
 
-An algorithm writes its `Steps`. A `DPRun` plans a window for every layer, makes the layers, and finds the
-way back. A table holds one bit for each cell, or the least cost at which the cell is reached. It is not
-public.
+An algorithm lists its `Steps`. A `DPPlan` gives every layer a window. A `DPRun` computes the layers, and
+backtracks to recover the schedule. A table holds one bit for each cell, or the least cost at which the cell
+is reached. This package is not public.
 """

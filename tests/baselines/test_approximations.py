@@ -100,10 +100,10 @@ def test_an_epsilon_out_of_range_is_refused(scheme):
         scheme(instance, 1e-4, memory_limit=0.01)
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_thin_is_exact(kind):
+@pytest.mark.parametrize("variant", KINDS)
+def test_thin_is_exact(variant):
     for seed in range(12):
-        assert_solves(thin, random_fields(kind, seed))
+        assert_solves(thin, random_fields(variant, seed))
 
 
 def test_thin_proves_huge_sizes_in_millions_of_copies():

@@ -1,4 +1,3 @@
-import itertools
 from functools import partial
 
 import numpy as np
@@ -7,38 +6,19 @@ import pytest
 import baselines
 import shortsched
 from shortsched import Instance, halving
-from shortsched.tables.model.bundles import singles_of
 from tests.brute_force import KINDS, TABLE_1, assert_solves, random_fields
 from tests.reachable import optimum_by_states, repeated_fields
 
 
-def ways_to_spread(bundles, places):
-    ways = {(0,) * places}
-    for copies in bundles:
-        ways = {(*way[:i], way[i] + copies, *way[i + 1 :]) for way in ways for i in range(places)}
-    return ways
-
-
-@pytest.mark.parametrize(("count", "places"), list(itertools.product([*range(1, 8), 16, 21], [2, 3, 4])))
-def test_bundles_lose_no_way_to_spread_the_copies(count, places):
-    def bundles(singles):
-        kept = singles_of(np.array([count]), np.array([singles]))[:, 0].tolist()
-        return [2**level for level, number in enumerate(kept) for _ in range(number)]
-
-    assert ways_to_spread(bundles(places), places) == ways_to_spread([1] * count, places)
-    if count >= places and (count - places) % 2 == 0:
-        assert ways_to_spread(bundles(places - 1), places) != ways_to_spread([1] * count, places)
-
-
-@pytest.mark.parametrize("kind", KINDS)
-def test_agrees_with_brute_force(kind):
+@pytest.mark.parametrize("variant", KINDS)
+def test_agrees_with_brute_force(variant):
     for seed in range(25):
-        assert_solves(baselines.bundled, random_fields(kind, seed))
+        assert_solves(baselines.bundled, random_fields(variant, seed))
 
 
-@pytest.mark.parametrize("kind", [*TABLE_1, "rm", "mixed"])
-def test_agrees_with_all_states_where_types_repeat(kind):
-    for fields in map(partial(repeated_fields, kind), range(20)):
+@pytest.mark.parametrize("variant", [*TABLE_1, "rm", "mixed"])
+def test_agrees_with_all_states_where_types_repeat(variant):
+    for fields in map(partial(repeated_fields, variant), range(20)):
         assert_solves(baselines.bundled, fields, optimum_by_states(fields))
 
 

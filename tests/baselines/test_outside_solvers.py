@@ -25,17 +25,17 @@ def no_starting_bounds(monkeypatch):
 
 
 @each_solver
-@pytest.mark.parametrize("kind", KINDS)
-def test_matches_brute_force(solver, kind):
+@pytest.mark.parametrize("variant", KINDS)
+def test_matches_brute_force(solver, variant):
     for seed in range(4):
-        assert_solves(solver, random_fields(kind, seed))
+        assert_solves(solver, random_fields(variant, seed))
 
 
 @each_solver
-@pytest.mark.parametrize("kind", KINDS)
-def test_the_model_alone_matches_brute_force(solver, kind, no_starting_bounds):
-    for seed in range(4, 24 if kind == "mixed" else 9):
-        assert_solves(solver, random_fields(kind, seed))
+@pytest.mark.parametrize("variant", KINDS)
+def test_the_model_alone_matches_brute_force(solver, variant, no_starting_bounds):
+    for seed in range(4, 24 if variant == "mixed" else 9):
+        assert_solves(solver, random_fields(variant, seed))
 
 
 @each_solver
@@ -97,7 +97,7 @@ def test_counts_past_the_range_of_floats_come_back_whole(no_starting_bounds):
     assert (result.status, result.objective) == ("optimal", 2**53 + 1)
 
 
-def test_building_a_model_looks_at_the_clock_for_each_date(monkeypatch):
+def test_building_a_model_checks_the_time_limit_for_each_date(monkeypatch):
     problem, _ = reduce(Instance([1] * 50, 2, release_dates=list(range(50))))
     looks = iter(range(50))
 

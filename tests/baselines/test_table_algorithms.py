@@ -9,12 +9,13 @@ import pytest
 import baselines
 import shortsched
 from shortsched import Instance, LimitError, UnsupportedError
+from shortsched.frame.chunks import CHUNK_STEPS
 from shortsched.frame.limits import Limits
 from shortsched.tables.run import dp_run, plan, runner
 from tests.brute_force import assert_solves, random_fields
 from tests.reachable import optimum_by_states, repeated_fields
 
-KINDS = {
+VARIANTS_OF = {
     "sahni": ("qm", "rm_eligible"),
     "horowitz_sahni": ("qm", "r2", "rm"),
     "fft": ("qm", "r2", "rm", "rm_eligible"),
@@ -22,7 +23,7 @@ KINDS = {
     "zhang": ("qm_rej", "weighted_tardy"),
     "lawler": ("qm_release", "lmax"),
 }
-PAIRS = [(name, kind) for name, kinds in KINDS.items() for kind in kinds]
+PAIRS = [(name, variant) for name, variants in VARIANTS_OF.items() for variant in variants]
 
 
 def many_jobs(name, n=600):
@@ -38,21 +39,21 @@ def many_jobs(name, n=600):
     return Instance(**{"times": times, "speeds": [2, 3]} | extra.get(name, {}))
 
 
-@pytest.mark.parametrize(("name", "kind"), PAIRS)
-def test_agrees_with_brute_force(name, kind):
+@pytest.mark.parametrize(("name", "variant"), PAIRS)
+def test_agrees_with_brute_force(name, variant):
     for seed in range(25):
-        assert_solves(getattr(baselines, name), random_fields(kind, seed))
+        assert_solves(getattr(baselines, name), random_fields(variant, seed))
 
 
-@pytest.mark.parametrize(("name", "kind"), [p for p in PAIRS if p[1] not in ("lmax", "weighted_tardy")])
-def test_checkpoints_and_threads_give_the_same_optimum(name, kind, monkeypatch):
+@pytest.mark.parametrize(("name", "variant"), [p for p in PAIRS if p[1] not in ("lmax", "weighted_tardy")])
+def test_checkpoints_and_threads_give_the_same_optimum(name, variant, monkeypatch):
     monkeypatch.setattr(dp_run, "_KEPT_BYTES", 0)
     monkeypatch.setattr(runner, "_SHARED_BYTES", 0)
-    for fields in map(partial(repeated_fields, kind), range(8)):
+    for fields in map(partial(repeated_fields, variant), range(8)):
         assert_solves(partial(getattr(baselines, name), threads=2), fields, optimum_by_states(fields))
 
 
-@pytest.mark.parametrize("name", KINDS)
+@pytest.mark.parametrize("name", VARIANTS_OF)
 def test_agrees_with_the_halving_on_many_jobs_and_counts_its_work(name):
     instance = many_jobs(name)
     result = getattr(baselines, name)(instance)
@@ -62,7 +63,7 @@ def test_agrees_with_the_halving_on_many_jobs_and_counts_its_work(name):
     assert result.work == getattr(baselines, name)(instance, threads=2).work
 
 
-@pytest.mark.parametrize("name", KINDS)
+@pytest.mark.parametrize("name", VARIANTS_OF)
 def test_limits(name):
     solver = getattr(baselines, name)
     assert solver(many_jobs(name), time_limit=0).stopped
@@ -82,7 +83,7 @@ def test_not_every_layer_is_kept():
     assert peak < 20 * result.work.largest_table / 8
 
 
-@pytest.mark.parametrize("name", KINDS)
+@pytest.mark.parametrize("name", VARIANTS_OF)
 def test_names_a_method_for_what_it_does_not_take(name):
     instance = Instance([1, 2, 3], capacities=[2, 2], release_dates=[0, 1, 2])
     with pytest.raises(UnsupportedError, match=f"{name} does not take .*short_ilp"):
@@ -90,11 +91,11 @@ def test_names_a_method_for_what_it_does_not_take(name):
 
 
 @pytest.mark.parametrize("name", ["sahni", "zhang", "lawler"])
-def test_a_long_plan_is_made_in_parts_with_a_look_at_the_clock(name, monkeypatch):
-    solver, instance, looks = getattr(baselines, name), many_jobs(name), []
-    monkeypatch.setattr(Limits, "check_time", lambda limits: looks.append(limits))
-    whole, few_looks = solver(instance), len(looks)
-    monkeypatch.setattr(plan, "_STEPS_AT_ONCE", 7)
-    in_parts = solver(instance)
-    assert (in_parts.objective, in_parts.work) == (whole.objective, whole.work)
-    assert len(looks) > 2 * few_looks + 6 * (600 // 7)
+def test_a_long_plan_checks_the_time_limit_between_its_chunks(name, monkeypatch):
+    solver, instance, checks = getattr(baselines, name), many_jobs(name), []
+    monkeypatch.setattr(Limits, "check_time", lambda limits: checks.append(limits))
+    whole, few_checks = solver(instance), len(checks)
+    monkeypatch.setattr(plan, "_PLANNING_COST", CHUNK_STEPS // 7)
+    in_chunks = solver(instance)
+    assert (in_chunks.objective, in_chunks.work) == (whole.objective, whole.work)
+    assert len(checks) > 2 * few_checks + 6 * (600 // 7)

@@ -1,4 +1,4 @@
-"""Adding one copy to a table. `layers.py` describes the layout.
+"""The DP step that adds one copy to a table. `layers.py` describes how a table lies in memory.
 
 A packed layer may have bits set outside its window. They are true sums all the same, and no cell of a later
 window comes from one, since each window holds every reached cell that can lead into the next.
@@ -37,11 +37,12 @@ class _Adding(NamedTuple):
 
 @kernel
 def add_copy(
-    old: Layer, new: Layer, first: Indices, options: Indices, empty: Any, parts: int, part: int
+    old: Layer, new: Layer, first: Indices, options: Indices, empty: Any, chunks: int, chunk: int
 ) -> None:
-    """A cell is reached if it is a reached cell of `old` plus an option. `first` is the new corner in `old`.
+    """Compute one chunk of `new`, whose reached cells are those of `old` plus an option.
 
-    Largest value: the entries of a layer; in the cells, `empty` plus the dearest option.
+    `first` is the new corner as seen from `old`. Largest value: the entries of a layer; in the cells, `empty`
+    plus the largest cost of an option.
     """
     count, coordinates = options.shape
     scratch = np.empty((count + 3, max(count, coordinates)), np.int64)
@@ -51,7 +52,7 @@ def add_copy(
         for c in range(coordinates - 1):
             adding.offsets[option, c] = first[c] - options[option, c]
         adding.offsets[option, COST] = first[COST] - options[option, COST]
-    share = share_of(new, parts, part, empty)
+    share = share_of(new, chunks, chunk, empty)
     for plane in range(*planes_of(share)):
         outline = enter_plane(plane, new.frame, new.sum_of_axis, point)
         for option in range(count):

@@ -1,8 +1,8 @@
-"""The way back from cells of the last layer to the options that lead there.
+"""Backtracking, from cells of the last layer to the options that lead there.
 
 A *target* is a reached cell, with the most that it may cost as its last coordinate. Its *amount* says how
-many sets of copies must each add up to it. Undoing a square splits every target in two, so they are then
-thinned.
+many sets of copies must each add up to it. Undoing a sumset splits every target in two, so `thin` then
+reduces their number.
 """
 
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from numpy import uint64 as u64
 
 from shortsched.frame.compiled import inner, kernel, trailing_zeros
 from shortsched.placement import Indices
-from shortsched.tables.kernels.forward_kernels import Chain, layer_of
+from shortsched.tables.kernels.forward_kernels import LayerStore, layer_of
 from shortsched.tables.kernels.layers import (
     COST,
     HIGH,
@@ -39,36 +39,37 @@ class Targets(NamedTuple):
 
 @kernel
 def trace(
-    chain: Chain, steps: Steps, begin: int, end: int, targets: Targets, chosen: Indices, empty: Any
+    store: LayerStore, steps: Steps, begin: int, end: int, targets: Targets, chosen: Indices, empty: Any
 ) -> Targets:
-    """Undo the steps from `end` down to `begin`, whose old layers are all there. The copies go to `chosen`.
+    """Undo the steps from `end` down to `begin`, and add the options taken to `chosen`.
 
-    Largest value: a job type's count, so long as `begin` is no earlier than the first job.
+    The old layers of these steps must all be in `store`. Largest value: a job type's count, so long as
+    `begin` is no earlier than the first job.
     """
     points, amounts = targets
     previous = np.empty(points.shape[1], np.int64)
     for step in range(end - 1, begin - 1, -1):
-        old, operation, kind = layer_of(chain, step), steps.operations[step], steps.kinds[step]
+        old, operation, operand = layer_of(store, step), steps.operations[step], steps.operands[step]
         for target in range(len(points)):
             for c in range(len(previous)):
-                points[target, c] += chain.firsts[step, c]
+                points[target, c] += store.firsts[step, c]
         if operation == SUMSET:
-            points, amounts = thin(_split_all(old, Targets(points, amounts), steps.vectors[kind], empty))
+            points, amounts = thin(_split_all(old, Targets(points, amounts), steps.vectors[operand], empty))
             continue
         for target in range(len(points)):
             if operation == ADD:
-                option = _undo_copy(old, points[target], steps.options[kind], previous, empty)
-                chosen[steps.types[kind], option] += amounts[target] * steps.copies[kind]
+                option = _undo_copy(old, points[target], steps.options[operand], previous, empty)
+                chosen[steps.types[operand], option] += amounts[target] * steps.copies[operand]
             else:
                 amounts[target] *= 2 if operation == DOUBLE else 1
                 for c in range(len(previous)):
-                    points[target, c] //= steps.vectors[kind, c]
+                    points[target, c] //= steps.vectors[operand, c]
     return Targets(points, amounts)
 
 
 @inner
 def _undo_copy(old: Layer, point: Indices, options: Indices, previous: Indices, empty: Any) -> int:
-    """The first option by which `old` reaches the point within its cost. The point moves back by it."""
+    """Return the first option by which `old` reaches the point within its cost, and move the point back."""
     for option in range(len(options)):
         for c in range(len(point)):
             previous[c] = point[c] - options[option, c]
@@ -82,37 +83,37 @@ def _undo_copy(old: Layer, point: Indices, options: Indices, previous: Indices, 
 
 
 @kernel
-def _split_all(old: Layer, targets: Targets, apart: Indices, empty: Any) -> Targets:
-    """Largest value: twice a layer's length."""
+def _split_all(old: Layer, targets: Targets, max_gap: Indices, empty: Any) -> Targets:
+    """Split each target into two cells of `old`. Largest value: twice a layer's length."""
     count, coordinates = targets.points.shape
     points, amounts = np.empty((2 * count, coordinates), np.int64), np.empty(2 * count, np.int64)
     for target in range(count):
         whole, half, rest = targets.points[target], points[2 * target], points[2 * target + 1]
         for c in range(coordinates):
             half[c] = whole[c] >> 1
-        split(old, old, whole, apart, half, rest, empty)
+        split(old, old, whole, max_gap, half, rest, empty)
         amounts[2 * target] = amounts[2 * target + 1] = targets.amounts[target]
     return Targets(points, amounts)
 
 
 @kernel
 def split(
-    left: Layer, right: Layer, whole: Indices, apart: Indices, half: Indices, rest: Indices, empty: Any
+    left: Layer, right: Layer, whole: Indices, max_gap: Indices, half: Indices, rest: Indices, empty: Any
 ) -> None:
     """Write `whole` as a cell of `left` and one of `right`, within its cost. They go to `half` and `rest`.
 
-    The search widens from the guess in `half`, up to half of `apart` on each axis.
-    Largest value: `apart` plus twice a layer's length.
+    The search widens from the guess in `half`, up to half of `max_gap` on each axis.
+    Largest value: `max_gap` plus twice a layer's length.
     """
     axes = len(left.sum_of_axis)
     guess, low, high = np.empty(axes, np.int64), np.empty(axes, np.int64), np.empty(axes, np.int64)
     reach, widest = 0, 0
     for axis in range(axes):
-        guess[axis], widest = half[axis], max(widest, apart[axis])
+        guess[axis], widest = half[axis], max(widest, max_gap[axis])
     while reach <= widest + 2:
         rows = 1
         for axis in range(axes):
-            within = min(reach, apart[axis] // 2 + 1)
+            within = min(reach, max_gap[axis] // 2 + 1)
             low[axis] = half[axis] = max(guess[axis] - within, 0, whole[axis] - right.frame[HIGH, axis])
             high[axis] = min(guess[axis] + within, left.frame[HIGH, axis], whole[axis])
             rows *= max(0, high[axis] - low[axis] + 1) if axis < axes - 1 else 1
@@ -171,9 +172,9 @@ def _move_to_reached(layer: Layer, point: Indices, last: int, allowance: int, em
 
 @kernel
 def find_within(layer: Layer, window: Indices, point: Indices, empty: Any) -> bool:
-    """Set `point` to a reached cell in a part of the frame, its cost included. False if there is none.
+    """Set `point` to a reached cell in `window`, with its cost. False if there is none.
 
-    Largest value: the cells of the layer.
+    The window must lie within the frame. Largest value: the cells of the layer.
     """
     axes = len(layer.sum_of_axis)
     for plane in range(planes_in(window, axes)):
@@ -189,11 +190,11 @@ def find_within(layer: Layer, window: Indices, point: Indices, empty: Any) -> bo
 
 @kernel
 def thin(targets: Targets) -> Targets:
-    """Targets of the same number and sum, and no more cost, of which no two pairs have the same sum.
+    """Reduce the targets until no two pairs of them have the same sum.
 
-    All stand for the same jobs, so if a + b = c + d, the dearer pair can hand its amounts to the other until
-    one of its targets is gone. The pairs that remain have different sums, and twice the window has only so
-    many.
+    The total amount and the weighted sum stay the same, and the cost does not rise. All targets stand for the
+    same jobs, so if a + b = c + d, the more expensive pair can hand its amounts to the other until one of its
+    targets is gone. The pairs that remain have different sums, and twice the window holds only so many sums.
     Largest value: the sum of the amounts, or 2^47 in the hash.
     """
     points, amounts = targets
@@ -205,7 +206,7 @@ def thin(targets: Targets) -> Targets:
             if amounts[b] and hashes[a] == hashes[b] and _same_sum(points, a, a, b, b):
                 points[b, COST] = min(points[a, COST], points[b, COST])
                 amounts[a], amounts[b] = 0, amounts[a] + amounts[b]
-    # The hash is linear, so a pair's is the sum of its two. Each slot holds one pair, or (0, 0).
+    # The hash is linear, so a pair's hash is the sum of two. Each slot holds one pair, or (0, 0).
     slots = np.zeros((count * count + 1, 2), np.int64)
     for a in range(count):
         for b in range(a):
@@ -237,7 +238,7 @@ def _same_sum(points: Indices, a: int, b: int, c: int, d: int) -> bool:
 
 @inner
 def exchange(targets: Targets, a: int, b: int, c: int, d: int) -> None:
-    """Of two pairs with the same sum, the cheaper takes over from the other as often as that one can."""
+    """Of two pairs with the same sum, move as much amount as possible to the cheaper pair."""
     points, amounts = targets
     if not (amounts[c] and amounts[d]):
         return

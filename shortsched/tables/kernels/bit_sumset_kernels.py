@@ -1,4 +1,4 @@
-"""Squaring a packed table, run of ones by run of ones. `pairs.py` has the order of the pairs."""
+"""The sumset of a packed table with itself, computed on runs of ones. `pairs.py` orders the pairs."""
 
 from typing import Any, NamedTuple
 
@@ -18,12 +18,12 @@ from shortsched.tables.kernels.layers import (
     row_span,
 )
 from shortsched.tables.kernels.pairs import (
-    BLOCK_BITS,
     GAVE_UP,
+    SEGMENT_BITS,
     WHEEL,
-    Pieces,
-    Squaring,
-    blocks_of,
+    Segments,
+    SumsetTask,
+    segments_per_row,
     set_wheels,
     turn,
 )
@@ -41,9 +41,9 @@ class Runs(NamedTuple):
 
 @kernel
 def find_runs(layer: Layer, runs: Runs, begin: int, end: int) -> None:
-    """List the runs of a range of rows, from runs.starts[begin] on. Those that find no room are only counted.
+    """List the runs of a range of rows, from runs.starts[begin] on.
 
-    Largest value: the cells of the layer.
+    Runs that do not fit the arrays are only counted. Largest value: the cells of the layer.
     """
     height, columns, count = height_of(layer), columns_of(layer), runs.starts[begin]
     plane, y = begin // height, begin % height
@@ -69,25 +69,27 @@ def find_runs(layer: Layer, runs: Runs, begin: int, end: int) -> None:
 
 
 @kernel
-def square_runs(squaring: Squaring, runs: Runs, pieces: Pieces) -> tuple[int, int]:
-    """Fill pieces of a zeroed packed layer, run plus run. Most runs are long, so few pairs are tried.
+def sumset_of_runs(task: SumsetTask, runs: Runs, segments: Segments) -> tuple[int, int]:
+    """Fill segments of a zeroed packed layer with sums of runs. Most runs are long, so few pairs are tried.
 
-    Largest value: the cells of a layer, or the quota plus the work on one piece.
+    Largest value: the cells of a layer, or the quota plus the work on one segment.
     """
-    old, new, first, _ = squaring
-    y_axis, height, blocks = len(new.sum_of_axis) - 2, height_of(new), blocks_of(new, None)
+    old, new, first, _ = task
+    y_axis, height, per_row = len(new.sum_of_axis) - 2, height_of(new), segments_per_row(new, None)
     point, wheels = np.empty(len(first), np.int64), np.empty(y_axis + 1, WHEEL)
-    piece, work = pieces.begin, 0
-    while piece < pieces.end and work <= pieces.quota:
-        plane = piece // (height * blocks)
-        outline, offset = enter_plane(plane, new.frame, new.sum_of_axis, point), plane * height * blocks
-        plane_a, plane_b = _middle_planes(squaring, point)
-        while piece < min(pieces.end, offset + height * blocks) and work <= pieces.quota:
-            y, block = (
-                ((piece - offset) // blocks, (piece - offset) % blocks) if blocks > 1 else (piece - offset, 0)
+    segment, work = segments.begin, 0
+    while segment < segments.end and work <= segments.quota:
+        plane = segment // (height * per_row)
+        outline, offset = enter_plane(plane, new.frame, new.sum_of_axis, point), plane * height * per_row
+        plane_a, plane_b = _middle_planes(task, point)
+        while segment < min(segments.end, offset + height * per_row) and work <= segments.quota:
+            y, in_row = (
+                ((segment - offset) // per_row, (segment - offset) % per_row)
+                if per_row > 1
+                else (segment - offset, 0)
             )
             left, right = row_span(outline, y)
-            left, right = max(left, block * BLOCK_BITS), min(right, (block + 1) * BLOCK_BITS - 1)
+            left, right = max(left, in_row * SEGMENT_BITS), min(right, (in_row + 1) * SEGMENT_BITS - 1)
             if outline.top <= y <= outline.bottom and left <= right:
                 at, total = plane * columns_of(new) * height + y, y + first[y_axis]
                 a, b = plane_a * height_of(old) + (total >> 1), plane_b * height_of(old) + ((total + 1) >> 1)
@@ -96,27 +98,27 @@ def square_runs(squaring: Squaring, runs: Runs, pieces: Pieces) -> tuple[int, in
                     _set_bits(new.cells, at, height, left, right)
                 else:
                     point[y_axis] = y
-                    spent = _add_runs(squaring, runs, point, wheels, at, left, right, pieces.patience)
-                    if spent > pieces.patience:
+                    spent = _add_runs(task, runs, point, wheels, at, left, right, segments.segment_quota)
+                    if spent > segments.segment_quota:
                         return GAVE_UP, work + spent
                     work += spent
-            piece += pieces.stride
-    return piece, work
+            segment += segments.stride
+    return segment, work
 
 
 @inner
-def _middle_planes(squaring: Squaring, point: Indices) -> tuple[int, int]:
+def _middle_planes(task: SumsetTask, point: Indices) -> tuple[int, int]:
     """The two old planes closest together that add up to the new plane of `point`."""
     a, b = 0, 0
-    for axis in range(len(squaring.old.sum_of_axis) - 2):
-        total, length = squaring.first[axis] + point[axis], squaring.old.frame[HIGH, axis] + 1
+    for axis in range(len(task.old.sum_of_axis) - 2):
+        total, length = task.first[axis] + point[axis], task.old.frame[HIGH, axis] + 1
         a, b = a * length + (total >> 1), b * length + ((total + 1) >> 1)
     return a, b
 
 
 @inner
 def longest_runs_cover(runs: Runs, a: int, b: int, left: int, right: int) -> bool:
-    """Two runs add up to a run. If that covers a piece, no other pair has anything to add to it."""
+    """Whether the longest runs of rows a and b add up to cover left..right, so that no other pair matters."""
     begin_a, end_a = runs.longest[u64(a), 0], runs.longest[u64(a), 1]
     begin_b, end_b = runs.longest[u64(b), 0], runs.longest[u64(b), 1]
     return bool(
@@ -136,34 +138,41 @@ def _first_run_to(runs: Runs, row: int, x: int) -> int:
 
 @inner
 def _add_runs(
-    squaring: Squaring, runs: Runs, point: Indices, wheels: Any, at: int, left: int, right: int, patience: int
+    task: SumsetTask,
+    runs: Runs,
+    point: Indices,
+    wheels: Any,
+    at: int,
+    left: int,
+    right: int,
+    segment_quota: int,
 ) -> int:
-    """Make one piece from all close pairs of runs. What is known to be set at either end is left out."""
-    cells, height, x_axis = squaring.new.cells, height_of(squaring.new), len(wheels)
-    offset, apart, work = squaring.first[x_axis], squaring.apart[x_axis], 2 * RUN_WORK
-    pairs, a, b = set_wheels(squaring, point, wheels)
-    # The longest stretch known to be set. Once it is the whole piece, no other pair matters.
+    """Fill one segment from all close pairs of runs, and return the work. It skips bits known to be set."""
+    cells, height, x_axis = task.new.cells, height_of(task.new), len(wheels)
+    offset, max_gap, work = task.first[x_axis], task.max_gap[x_axis], 2 * RUN_WORK
+    pairs, a, b = set_wheels(task, point, wheels)
+    # The longest interval known to be set. Once it is the whole segment, no other pair matters.
     done_from, done_to = right + 2, right + 1
     for _ in range(pairs):
         work += RUN_WORK
-        from_x, to_x = (left + offset - apart) >> 1, (right + offset + apart) >> 1
+        from_x, to_x = (left + offset - max_gap) >> 1, (right + offset + max_gap) >> 1
         near, stop = _first_run_to(runs, b, from_x), runs.starts[u64(b + 1)]
         for run in range(_first_run_to(runs, a, from_x), runs.starts[u64(a + 1)] if near < stop else 0):
             begin, end = runs.begins[u64(run)], runs.ends[u64(run)]
-            if begin > to_x or work > patience:
+            if begin > to_x or work > segment_quota:
                 break
             work += RUN_WORK
-            while near < stop and runs.ends[u64(near)] + apart < begin:
+            while near < stop and runs.ends[u64(near)] + max_gap < begin:
                 near += 1
             for other in range(near, stop):
                 low = max(left, begin + runs.begins[u64(other)] - offset)
                 high = min(right, end + runs.ends[u64(other)] - offset)
-                if runs.begins[u64(other)] > end + apart or low > right:
+                if runs.begins[u64(other)] > end + max_gap or low > right:
                     break
                 work += RUN_WORK
                 if low <= high and not done_from <= low <= high <= done_to:
                     done_from, done_to = _set_beside(cells, at, height, low, high, done_from, done_to)
-        if (done_from <= left and right <= done_to) or work > patience:
+        if (done_from <= left and right <= done_to) or work > segment_quota:
             break
         moved = turn(wheels)
         a, b = a + moved, b - moved
@@ -174,7 +183,7 @@ def _add_runs(
 def _set_beside(
     cells: Cells, at: int, height: int, low: int, high: int, done_from: int, done_to: int
 ) -> tuple[int, int]:
-    """Set the bits low..high, but for a stretch that is set already. Returns the longest one now known."""
+    """Set the bits low..high, outside an interval that is set already. Returns the longest one now known."""
     if low > done_to + 1 or high < done_from - 1:
         _set_bits(cells, at, height, low, high)
         return (low, high) if high - low > done_to - done_from else (done_from, done_to)

@@ -1,4 +1,4 @@
-"""The (min,+) square of a table of costs. `pairs.py` has the order of the pairs."""
+"""The (min,+) convolution of a table of costs with itself. `pairs.py` orders the pairs."""
 
 from typing import Any, NamedTuple
 
@@ -19,12 +19,12 @@ from shortsched.tables.kernels.layers import (
     width_of,
 )
 from shortsched.tables.kernels.pairs import (
-    BLOCK_COSTS,
     GAVE_UP,
+    SEGMENT_COSTS,
     WHEEL,
-    Pieces,
-    Squaring,
-    blocks_of,
+    Segments,
+    SumsetTask,
+    segments_per_row,
     set_wheels,
     turn,
 )
@@ -32,66 +32,68 @@ from shortsched.tables.kernels.work import LINE_WORK, PASS_WORK, RUN_WORK
 
 
 class Floors(NamedTuple):
-    """No pair costs less for a new cell than `costs` has at the cell's point times `strides`."""
+    """Lower bounds on the new cells' costs. The floor of a cell is costs[point @ strides]."""
 
     costs: Cells
     strides: Indices
 
 
 @kernel
-def square_costs(squaring: Squaring, floors: Floors, pieces: Pieces, empty: Any) -> tuple[int, int]:
-    """Fill pieces of an `empty` layer of costs with the least sums.
+def sumset_of_costs(task: SumsetTask, floors: Floors, segments: Segments, empty: Any) -> tuple[int, int]:
+    """Fill segments of an `empty` layer of costs with the least sums.
 
-    Largest value: the cells of a layer, or the quota plus the work on one piece; in the cells, twice `empty`.
+    Largest value: the cells of a layer, or the quota plus the work on one segment; in the cells, twice
+    `empty`.
     """
-    _, new, first, _ = squaring
-    y_axis, height, blocks = len(new.sum_of_axis) - 2, height_of(new), blocks_of(new, empty)
+    _, new, first, _ = task
+    y_axis, height, per_row = len(new.sum_of_axis) - 2, height_of(new), segments_per_row(new, empty)
     point, wheels = np.empty(len(first), np.int64), np.empty(y_axis + 1, WHEEL)
-    least = np.empty((2, BLOCK_COSTS // 2 + 1), new.cells.dtype)
-    piece, work = pieces.begin, 0
-    while piece < pieces.end and work <= pieces.quota:
-        row, block = piece // blocks, piece % blocks
+    least = np.empty((2, SEGMENT_COSTS // 2 + 1), new.cells.dtype)
+    segment, work = segments.begin, 0
+    while segment < segments.end and work <= segments.quota:
+        row, in_row = segment // per_row, segment % per_row
         outline, y = enter_plane(row // height, new.frame, new.sum_of_axis, point), row % height
         left, right = row_span(outline, y)
-        left, right = max(left, block * BLOCK_COSTS), min(right, (block + 1) * BLOCK_COSTS - 1)
+        left, right = max(left, in_row * SEGMENT_COSTS), min(right, (in_row + 1) * SEGMENT_COSTS - 1)
         if outline.top <= y <= outline.bottom and left <= right:
             point[y_axis] = y
-            spent = _add_costs(squaring, floors, point, wheels, least, left, right, pieces.patience, empty)
-            if spent > pieces.patience:
+            spent = _add_costs(task, floors, point, wheels, least, left, right, segments.segment_quota, empty)
+            if spent > segments.segment_quota:
                 return GAVE_UP, work + spent
             at, parity = row * width_of(new) + left, (left + first[y_axis + 1]) & 1
             for x in range(parity, parity + right - left + 1):
                 new.cells[u64(at + x - parity)] = least[x & 1, x >> 1] - first[COST]
             settle_costs(new.cells, at, right - left + 1, new.frame[HIGH, COST], empty)
             work += spent
-        piece, work = piece + pieces.stride, work + LINE_WORK
-    return piece, work
+        segment, work = segment + segments.stride, work + LINE_WORK
+    return segment, work
 
 
 @inner
 def is_final(cost: int, floor: int, lowest: int, highest: int) -> bool:
-    """No pair helps a cell that is at its floor or below the window, or whose floor is above the window."""
+    """Whether no pair can help a cell: it is at its floor or below the window, or its floor is above it."""
     return cost <= max(floor, lowest) or floor > highest
 
 
 @inner
 def _add_costs(
-    squaring: Squaring,
+    task: SumsetTask,
     floors: Floors,
     point: Indices,
     wheels: Any,
     least: Cells,
     left: int,
     right: int,
-    patience: int,
+    segment_quota: int,
     empty: Any,
 ) -> int:
-    """The least sums for one piece. Even and odd cells are gathered apart, so that each pass is contiguous.
+    """Find the least sums for one segment, and return the work.
 
-    Cells count from the sum of the two old corners, and cell `base` + 2h + odd is least[odd, h].
+    Even and odd cells are gathered separately, so that each pass is contiguous. Cells count from the sum of
+    the two old corners, and cell `base` + 2h + odd is least[odd, h].
     """
-    x_axis, first = len(wheels), squaring.first
-    lowest, highest = first[COST], first[COST] + squaring.new.frame[HIGH, COST]
+    x_axis, first = len(wheels), task.first
+    lowest, highest = first[COST], first[COST] + task.new.frame[HIGH, COST]
     floor_at, floor_stride = -first[x_axis] * floors.strides[x_axis], floors.strides[x_axis]
     for axis in range(x_axis):
         floor_at += point[axis] * floors.strides[axis]
@@ -99,9 +101,9 @@ def _add_costs(
     base, work = left & ~1, RUN_WORK * (8 + (right - left) // 2)
     for h in range((right - base >> 1) + 1):
         least[0, h], least[1, h] = empty, empty
-    pairs, a, b = set_wheels(squaring, point, wheels)
+    pairs, a, b = set_wheels(task, point, wheels)
     for _ in range(pairs):
-        work += _add_rows(squaring.old, a, b, squaring.apart[x_axis], least, base, left, right)
+        work += _add_rows(task.old, a, b, task.max_gap[x_axis], least, base, left, right)
         while left <= right and is_final(
             least[left & 1, left - base >> 1], floors.costs[floor_at + left * floor_stride], lowest, highest
         ):
@@ -113,7 +115,7 @@ def _add_costs(
             highest,
         ):
             right -= 1
-        if left > right or work > patience:
+        if left > right or work > segment_quota:
             break
         moved = turn(wheels)
         a, b = a + moved, b - moved
@@ -121,11 +123,13 @@ def _add_costs(
 
 
 @inner
-def _add_rows(old: Layer, a: int, b: int, apart: int, least: Cells, base: int, left: int, right: int) -> int:
+def _add_rows(
+    old: Layer, a: int, b: int, max_gap: int, least: Cells, base: int, left: int, right: int
+) -> int:
     """Lower the cells left..right to the sums of a cell of row a and one of row b. Returns the work."""
     width, work = width_of(old), 0
-    apart = min(apart, width - 1)
-    for gap in range(0 if a == b else -apart, apart + 1):
+    max_gap = min(max_gap, width - 1)
+    for gap in range(0 if a == b else -max_gap, max_gap + 1):
         # Cell 2h + odd is cell h - back of row a, plus the cell `gap` further on in row b.
         odd, back = gap & 1, gap >> 1
         begin = max((left - odd + 1) >> 1, back, back - gap)
@@ -142,7 +146,7 @@ def _add_rows(old: Layer, a: int, b: int, apart: int, least: Cells, base: int, l
 
 @kernel
 def project(layer: Layer, least: Cells, strides: Indices, begin: int, end: int) -> None:
-    """Lower `least`, at each point times `strides`, to the point's cost, for a range of rows.
+    """For each point in a range of rows, lower least[point @ strides] to the point's cost.
 
     Largest value: the cells of the layer. The last stride is 1.
     """

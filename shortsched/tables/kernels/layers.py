@@ -140,7 +140,7 @@ def cost_at(layer: Layer, point: Indices, empty: Any) -> int:
 
 @inner
 def bits_from(low: int, high: int) -> Any:
-    """A word with the bits low..high set, as far as it has them."""
+    """A word with the bits low..high set, as far as they lie in 0..63."""
     if high < 0 or low > 63:
         return u64(0)
     return (ONES << u64(max(low, 0))) & (ONES >> u64(63 - min(high, 63)))
@@ -154,7 +154,7 @@ def fill(cells: Cells, at: int, count: int, value: Any) -> None:
 
 @inner
 def settle_costs(cells: Cells, at: int, count: int, highest: int, empty: Any) -> None:
-    """The cost has a window too. Above it a cell leads to no solution, and below it all are equally good."""
+    """Clamp costs to their window. Those above it lead to no solution, and those below are equally good."""
     zero, top = cells.dtype.type(0), cells.dtype.type(highest)
     for x in range(u64(max(0, count))):
         cost = cells[u64(at) + x]

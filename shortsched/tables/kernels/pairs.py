@@ -1,7 +1,8 @@
-"""What the kernels share that add a table to itself, pairing only cells that lie close together.
+"""What the two sumset kernels share: the order in which they pair cells that lie close together.
 
-The new layer is made *piece* by piece: a row, or a block of a long one. A kernel takes a range of pieces and
-a quota of work, and returns the next piece and the work done, so that it can be sampled, shared and resumed.
+The new layer is filled *segment* by segment, where a segment is a row, or a part of a long row. A kernel
+takes a range of segments and a quota of work, and returns the next segment and the work done. So it can be
+sampled, shared among threads, and resumed.
 """
 
 from typing import Any, NamedTuple
@@ -18,51 +19,54 @@ from shortsched.tables.kernels.layers import (
     width_of,
 )
 
-BLOCK_BITS, BLOCK_COSTS = 2**13, 2**11
-# What a kernel returns in place of the next piece, if one piece alone took too much work.
+SEGMENT_BITS, SEGMENT_COSTS = 2**13, 2**11
+# What a kernel returns in place of the next segment, if one segment alone took too much work.
 GAVE_UP = -1
 
-# The odometer over the pairs of old rows that add up to a new one has a wheel for each axis but the last.
+# The pairs of old rows that add up to a new row are enumerated like the readings of an odometer, which has
+# one wheel for each axis but the last.
 WHEEL = np.dtype(
     [("turn", np.int64), ("turns", np.int64), ("stride", np.int64), ("two_sided", np.bool_)], align=True
 )
 
 
-class Squaring(NamedTuple):
+class SumsetTask(NamedTuple):
+    """To fill `new` with the sumset of `old` with itself."""
+
     old: Layer
     new: Layer
     first: Indices  # The new corner, less twice the old one.
-    apart: Indices  # How far the two cells of a pair may differ on each axis.
+    max_gap: Indices  # How far the two cells of a pair may differ on each axis.
 
 
-class Pieces(NamedTuple):
-    """Every `stride`-th piece from `begin` up to `end`, until more than `quota` of work is done."""
+class Segments(NamedTuple):
+    """Every `stride`-th segment from `begin` up to `end`, until more than `quota` of work is done."""
 
     begin: int
     end: int
     stride: int
     quota: int
-    patience: int  # The most work on one piece, within which a kernel cannot stop and resume.
+    segment_quota: int  # The most work on one segment, within which a kernel cannot stop and resume.
 
 
 @inner
-def blocks_of(layer: Layer, empty: Any) -> int:
-    block = BLOCK_BITS if empty is None else BLOCK_COSTS
-    return (width_of(layer) + block - 1) // block
+def segments_per_row(layer: Layer, empty: Any) -> int:
+    length = SEGMENT_BITS if empty is None else SEGMENT_COSTS
+    return (width_of(layer) + length - 1) // length
 
 
 @inner
-def pieces_of(layer: Layer, empty: Any) -> int:
-    return planes_in(layer.frame, len(layer.sum_of_axis)) * height_of(layer) * blocks_of(layer, empty)
+def segments_of(layer: Layer, empty: Any) -> int:
+    return planes_in(layer.frame, len(layer.sum_of_axis)) * height_of(layer) * segments_per_row(layer, empty)
 
 
 @inner
-def set_wheels(squaring: Squaring, point: Indices, wheels: Any) -> tuple[int, int, int]:
+def set_wheels(task: SumsetTask, point: Indices, wheels: Any) -> tuple[int, int, int]:
     """Set the odometer for the new row at `point`. Returns the number of pairs, and the closest of them."""
     pairs, a, b, stride, is_mirrored = 1, 0, 0, 1, False
     for axis in range(len(wheels) - 1, -1, -1):
-        total, last = squaring.first[axis] + point[axis], squaring.old.frame[HIGH, axis]
-        low = max(0, total - last, (total - squaring.apart[axis] + 1) >> 1)
+        total, last = task.first[axis] + point[axis], task.old.frame[HIGH, axis]
+        low = max(0, total - last, (total - task.max_gap[axis] + 1) >> 1)
         turns, wheel = total - 2 * low + 1, wheels[axis]
         if turns <= 0:
             return 0, 0, 0
@@ -78,7 +82,7 @@ def set_wheels(squaring: Squaring, point: Indices, wheels: Any) -> tuple[int, in
 
 @inner
 def _swing(turns: int) -> int:
-    """0, 1, -1, 2, -2, ..."""
+    """The n-th number of 0, 1, -1, 2, -2, ..., so that the closest pairs come first."""
     return (turns + 1) >> 1 if turns & 1 else -(turns >> 1)
 
 

@@ -1,4 +1,4 @@
-"""What a table algorithm does, as a list of steps. Step k makes layer k + 1 from layer k."""
+"""Describes a table algorithm as a list of steps. Step k computes layer k + 1 from layer k."""
 
 from typing import NamedTuple
 
@@ -9,34 +9,39 @@ from shortsched.frame.limits import Limits
 from shortsched.frame.widths import Integers
 from shortsched.placement import Indices
 
-# ADD one copy, at each of its options. SQUARE: add the table to itself. STRETCH: multiply its coordinates, to
-# go on in a finer unit. DOUBLE is a stretch after which each copy so far stands for two. CUT it to a window.
+# ADD adds one copy, at each of its options.
+# SUMSET adds the table to itself: the new cells are the sums of two old ones.
+# STRETCH multiplies the coordinates by factors, to go on in a finer unit.
+# DOUBLE is a stretch after which each copy so far stands for two.
+# CUT restricts the table to a window.
 ADD, SUMSET, STRETCH, DOUBLE, CUT = range(5)
 
 
 class Moves(NamedTuple):
-    """What one copy of each kind may add: options[kind, k], for k < choices[kind]."""
+    """What one copy of each type may add: options[type, k], for k < choices[type]."""
 
-    options: Indices  # Kinds by options by coordinates. The unused options of a kind repeat its first.
+    options: Indices  # Types by options by coordinates. The unused options of a type repeat its first.
     choices: Indices
 
 
 class Steps(NamedTuple):
+    """Step k applies operations[k] to operands[k], which is an index into the other arrays."""
+
     operations: Indices
-    kinds: Indices  # For ADD a row of `options`, and for the others one of `vectors`.
+    operands: Indices  # For ADD a row of `options`, and for the others one of `vectors`.
     options: Indices  # As in `Moves`.
     choices: Indices
-    spans: Indices  # For each kind, the window around its options.
-    types: Indices  # For each kind, the job type that the way back credits with its choice,
+    spans: Indices  # For each row of `options`, the window around its options.
+    types: Indices  # For each row of `options`, the job type that backtracking credits with its choice,
     copies: Indices  # and with how many copies: 0 for slack, and more than 1 for a bundle.
-    vectors: Indices  # How far apart a square's pairs may be, or a stretch's factors.
+    vectors: Indices  # For a SUMSET the largest gap within a pair of cells, and for a stretch its factors.
     cuts: Integers  # For each row of `vectors` that a CUT has, its window.
 
     def between(self, begin: int, end: int) -> "Steps":
-        return Steps(self.operations[begin:end], self.kinds[begin:end], *self[2:])
+        return Steps(self.operations[begin:end], self.operands[begin:end], *self[2:])
 
     def widened(self) -> "Steps":
-        """For planning on Python integers, which must not meet NumPy's."""
+        """The same steps on Python integers, which must not mix with machine words during planning."""
         return self._replace(
             spans=self.spans.astype(object),
             vectors=self.vectors.astype(object),
@@ -44,12 +49,12 @@ class Steps(NamedTuple):
         )
 
 
-def adding(moves: Moves, kinds: Indices) -> Steps:
-    """Add one copy of each of `kinds`, each kind being a job type."""
+def adding(moves: Moves, operands: Indices) -> Steps:
+    """The steps that add one copy of each job type in `operands`."""
     count, _, coordinates = moves.options.shape
     return Steps(
-        np.zeros(len(kinds), np.int64),
-        kinds,
+        np.zeros(len(operands), np.int64),
+        operands,
         moves.options,
         moves.choices,
         spans_of(moves.options),
@@ -66,24 +71,24 @@ def list_jobs(counts: Indices, limits: Limits) -> Indices:
     return np.repeat(np.arange(len(counts)), counts)
 
 
-def with_cuts(steps: Steps, places: Indices, windows: Integers) -> Steps:
-    """The steps of `adding`, with a cut to each window after so many of them."""
+def with_cuts(steps: Steps, positions: Indices, windows: Integers) -> Steps:
+    """The steps of `adding`, with a cut to each of the `windows` inserted at its position."""
     return steps._replace(
-        operations=np.insert(steps.operations, places, CUT),
-        kinds=np.insert(steps.kinds, places, np.arange(len(places))),
-        vectors=np.ones((len(places), windows.shape[2]), np.int64),
+        operations=np.insert(steps.operations, positions, CUT),
+        operands=np.insert(steps.operands, positions, np.arange(len(positions))),
+        vectors=np.ones((len(positions), windows.shape[2]), np.int64),
         cuts=windows,
     )
 
 
 @kernel
 def spans_of(options: Indices) -> Indices:
-    """For each kind, the window around its options. Largest value: an option's."""
+    """For each row of `options`, the window around its options. Largest value: an option's."""
     spans = np.empty((len(options), 2, options.shape[2]), np.int64)
-    for kind in range(len(options)):
+    for operand in range(len(options)):
         for c in range(options.shape[2]):
-            low = high = options[kind, 0, c]
+            low = high = options[operand, 0, c]
             for option in range(options.shape[1]):
-                low, high = min(low, options[kind, option, c]), max(high, options[kind, option, c])
-            spans[kind, 0, c], spans[kind, 1, c] = low, high
+                low, high = min(low, options[operand, option, c]), max(high, options[operand, option, c])
+            spans[operand, 0, c], spans[operand, 1, c] = low, high
     return spans

@@ -1,4 +1,4 @@
-"""Multiplying a table's coordinates, and with factors of 1 cutting it to a window."""
+"""The DP step that multiplies a table's coordinates. With factors of 1, it cuts the table to a window."""
 
 from typing import Any, NamedTuple
 
@@ -33,14 +33,15 @@ class _Stretching(NamedTuple):
 
 @kernel
 def stretch(
-    old: Layer, new: Layer, first: Indices, factors: Indices, empty: Any, parts: int, part: int
+    old: Layer, new: Layer, first: Indices, factors: Indices, empty: Any, chunks: int, chunk: int
 ) -> None:
-    """Each reached cell, with every coordinate times its factor. Nothing is set outside the window.
+    """Compute one chunk of `new`: each reached cell of `old`, with every coordinate times its factor.
 
-    Largest value: the entries of a layer, or the old one's length on an axis times the factor.
+    Nothing is set outside the window. Largest value: the entries of a layer, or the old layer's length on an
+    axis times the factor.
     """
     stretching, point = _Stretching(old, new, first, factors), np.empty(len(first), np.int64)
-    share = share_of(new, parts, part, empty)
+    share = share_of(new, chunks, chunk, empty)
     for plane in range(*planes_of(share)):
         outline, is_hit = enter_plane(plane, new.frame, new.sum_of_axis, point), True
         for axis in range(len(new.sum_of_axis) - 2):
@@ -89,7 +90,7 @@ def _stretch_words(empty: None, stretching: _Stretching, outline: Outline, strip
 
 @inner
 def spread(bits: Any, factor: int) -> Any:
-    """Bit k goes to bit k * factor, where the word has one."""
+    """Move bit k to bit k * factor, and drop the bits that leave the word."""
     if factor == 1:
         return bits
     if factor == 2:
@@ -116,10 +117,10 @@ def _stretch_costs(empty: Any, stretching: _Stretching, outline: Outline, strip:
     left, right = row_span(outline, y)
     of = (plane * height_of(old) + old_y) * width_of(old)
     # Tested by division, since the product of a cost that is not kept could be too large.
-    dearest = min((new.frame[HIGH, COST] + first[COST]) // factors[COST], old.frame[HIGH, COST])
+    largest_cost = min((new.frame[HIGH, COST] + first[COST]) // factors[COST], old.frame[HIGH, COST])
     for x in range(*_sources(stretching, x_axis, max(left, strip.begin), min(right, strip.end - 1))):
         cost = int(old.cells[u64(of + x)])
-        if cost <= dearest:
+        if cost <= largest_cost:
             new.cells[u64(at + x * factors[x_axis] - first[x_axis])] = max(
                 0, cost * factors[COST] - first[COST]
             )

@@ -1,4 +1,4 @@
-"""A layer is made *strip* by strip, so that threads can share it and the clock is heard.
+"""Cuts a layer into *strips*, of which the chunks for threads and for checks of the time limit are made.
 
 A strip is a column of packed words, or else a block of one row.
 """
@@ -23,7 +23,7 @@ class Strip(NamedTuple):
 
 
 class Share(NamedTuple):
-    """The strips of one part of a layer, counted through all its planes."""
+    """The strips of one chunk of a layer, counted through all its planes."""
 
     begin: int
     end: int
@@ -33,14 +33,14 @@ class Share(NamedTuple):
 
 
 @inner
-def share_of(layer: Layer, parts: int, part: int, empty: Any) -> Share:
+def share_of(layer: Layer, chunks: int, chunk: int, empty: Any) -> Share:
     length = columns_of(layer) if empty is None else width_of(layer)
     by_rows = empty is not None or height_of(layer) < FEW_ROWS < length
     blocks = (length + _BLOCK - 1) // _BLOCK if by_rows else 0
     per_plane = height_of(layer) * blocks if by_rows else length
     strips = planes_in(layer.frame, len(layer.sum_of_axis)) * per_plane
-    each = (strips + parts - 1) // parts
-    return Share(min(strips, each * part), min(strips, each * (part + 1)), per_plane, blocks, length)
+    each = (strips + chunks - 1) // chunks
+    return Share(min(strips, each * chunk), min(strips, each * (chunk + 1)), per_plane, blocks, length)
 
 
 @inner

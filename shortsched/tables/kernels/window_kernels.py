@@ -1,4 +1,4 @@
-"""Planning a passage: the window of every layer, before any is made.
+"""Computes the window of every layer of a DP, before any layer is built.
 
 A window holds what the start can reach and what can still reach the goal. The cost is special: its window's
 top is the most that a useful cell may cost, and below its bottom all costs are equally good.
@@ -19,18 +19,18 @@ _ENORMOUS, _TOO_LONG = 1e200, 2**61
 
 
 class Extent(NamedTuple):
-    """What the layers of a passage come to, the start aside."""
+    """The total and the largest sizes of the layers of a plan, without its start."""
 
     entries: float  # Words or costs, in all layers.
     most_entries: float  # In the largest layer.
     most_cells: float
     additions: float  # Entries, counted once for each pass over them.
     lines: float  # The same for rows of costs, or columns of words.
-    dearest: float  # The widest window of the cost, or the dearest option if that is more.
+    largest_cost: float  # The widest window of the cost, or the largest cost of an option if more.
 
 
 class Geometry(NamedTuple):
-    """The layers of a passage, each counted from its own corner."""
+    """The layers of a plan, each counted from its own corner."""
 
     sum_of_axis: Indices
     frames: Indices
@@ -71,45 +71,45 @@ def tighten(window: Integers, sum_of_axis: Indices) -> bool:
 
 
 @inner
-def halves(low: int, high: int, apart: int, is_cost: bool) -> tuple[int, int]:
-    """Where two halves lie whose sum is from `low` to `high`, and that differ by at most `apart`.
+def halves(low: int, high: int, max_gap: int, is_cost: bool) -> tuple[int, int]:
+    """The range of two halves whose sum is from `low` to `high`, and that differ by at most `max_gap`.
 
     No option is negative, so a half is never more than the whole. Two costs at the bottom must not add up to
-    more than `low`, so that one is rounded down.
+    more than `low`, so the bottom of a cost is rounded down.
     """
-    return (low - apart + (0 if is_cost else 1)) >> 1, min((high + apart) >> 1, high)
+    return (low - max_gap + (0 if is_cost else 1)) >> 1, min((high + max_gap) >> 1, high)
 
 
 @inner
 def _needed(steps: Steps, step: int, after: Integers, before: Integers) -> None:
-    """The cells from which one step can lead into a window."""
-    operation, kind, cost = steps.operations[step], steps.kinds[step], after.shape[1] - 1
+    """Set `before` to the window of the cells from which the step can lead into `after`."""
+    operation, operand, cost = steps.operations[step], steps.operands[step], after.shape[1] - 1
     for c in range(cost + 1):
         low, high = after[LOW, c], after[HIGH, c]
         if operation == ADD:
-            low, high = low - steps.spans[kind, HIGH, c], high - steps.spans[kind, LOW, c]
+            low, high = low - steps.spans[operand, HIGH, c], high - steps.spans[operand, LOW, c]
         elif operation == SUMSET:
-            low, high = halves(low, high, steps.vectors[kind, c], c == cost)
+            low, high = halves(low, high, steps.vectors[operand, c], c == cost)
         elif operation == CUT:
-            low, high = max(low, steps.cuts[kind, LOW, c]), min(high, steps.cuts[kind, HIGH, c])
+            low, high = max(low, steps.cuts[operand, LOW, c]), min(high, steps.cuts[operand, HIGH, c])
         else:
-            factor = steps.vectors[kind, c]
+            factor = steps.vectors[operand, c]
             low, high = low // factor if c == cost else -(-low // factor), high // factor
         before[LOW, c], before[HIGH, c] = max(low, 0), high
 
 
 @inner
 def _reached(steps: Steps, step: int, before: Integers, after: Integers) -> None:
-    """Cut a window to the cells to which one step can lead."""
-    operation, kind, cost = steps.operations[step], steps.kinds[step], after.shape[1] - 1
+    """Cut `after` to the cells to which the step can lead from `before`."""
+    operation, operand, cost = steps.operations[step], steps.operands[step], after.shape[1] - 1
     for c in range(cost + 1):
         low, high = before[LOW, c], before[HIGH, c]
         if operation == ADD:
-            low, high = low + steps.spans[kind, LOW, c], high + steps.spans[kind, HIGH, c]
+            low, high = low + steps.spans[operand, LOW, c], high + steps.spans[operand, HIGH, c]
         elif operation == CUT:
-            low, high = max(low, steps.cuts[kind, LOW, c]), min(high, steps.cuts[kind, HIGH, c])
+            low, high = max(low, steps.cuts[operand, LOW, c]), min(high, steps.cuts[operand, HIGH, c])
         else:
-            factor = 2 if operation == SUMSET else steps.vectors[kind, c]
+            factor = 2 if operation == SUMSET else steps.vectors[operand, c]
             low, high = low * factor, high * factor
         if c == cost and after[LOW, c] > high:  # Every cost is below the window.
             after[LOW, c] = high
@@ -126,9 +126,10 @@ def _breadth(window: Integers, axes: int) -> int:
 
 @kernel
 def order_copies(steps: Steps, windows: Integers, axes: int, given: Indices) -> None:
-    """Layers widen from both ends of a run of copies. Each next larger copy goes to the narrower end.
+    """Reorder each sequence of ADD steps so that its layers stay narrow.
 
-    `given` has the kinds with each run smallest first. Largest value: as in `plan_backwards`.
+    Layers widen from both ends of such a sequence, so each next larger copy goes to the narrower end. `given`
+    has the operands with each sequence smallest first. Largest value: as in `plan_backwards`.
     """
     begin = 0
     for end in range(len(given) + 1):
@@ -139,15 +140,15 @@ def order_copies(steps: Steps, windows: Integers, axes: int, given: Indices) -> 
         for step in range(begin, end):
             breadth = _breadth(steps.spans[given[step]], axes)
             if at_front <= at_back:
-                steps.kinds[front], front, at_front = given[step], front + 1, at_front + breadth
+                steps.operands[front], front, at_front = given[step], front + 1, at_front + breadth
             else:
-                steps.kinds[back], back, at_back = given[step], back - 1, at_back + breadth
+                steps.operands[back], back, at_back = given[step], back - 1, at_back + breadth
         begin = end + 1
 
 
 @kernel
 def plan_backwards(steps: Steps, sum_of_axis: Indices, windows: Integers, begin: int, end: int) -> bool:
-    """From the window of layer `end`, those that can lead into it, down to `begin`. False if one is empty.
+    """Fill in the windows from layer `end` down to `begin`, with what can lead on. False if one is empty.
 
     Largest value: the most that all steps add to a coordinate, or the goal, times two more than the axes.
     """
@@ -180,8 +181,8 @@ def plan_forwards(
 
 @inner
 def passes_of(steps: Steps, step: int) -> int:
-    """How often a step goes over its layer. A square is taken to be as cheap as a stretch."""
-    return int(steps.choices[steps.kinds[step]]) if steps.operations[step] == ADD else STRETCH_WORK
+    """How often a step goes over its layer. A sumset is taken to be as cheap as a stretch."""
+    return int(steps.choices[steps.operands[step]]) if steps.operations[step] == ADD else STRETCH_WORK
 
 
 @inner
@@ -195,9 +196,9 @@ def line_length(height: int, width: int, is_packed: bool) -> int:
 def measure(
     steps: Steps, windows: Integers, axes: int, is_packed: bool, begin: int, end: int, before: Extent
 ) -> Extent:
-    """`before`, and a range of steps. Largest value: the width of a window. Products are floats."""
+    """Add a range of steps to the extent `before`. Largest value: a width, since products are floats."""
     entries, most_entries, most_cells, additions, lines, _ = before
-    dearest = windows[0, HIGH, COST] - windows[0, LOW, COST]
+    largest_cost = windows[0, HIGH, COST] - windows[0, LOW, COST]
     for step in range(begin, end):
         window, rows, height, width = windows[step + 1], 1.0, 1, 1
         for axis in range(axes):
@@ -211,16 +212,16 @@ def measure(
         )
         additions += size * passes_of(steps, step)
         lines += size / line_length(height, width, is_packed) * passes_of(steps, step)
-        dearest = max(dearest, window[HIGH, COST] - window[LOW, COST])
+        largest_cost = max(largest_cost, window[HIGH, COST] - window[LOW, COST])
         if steps.operations[step] == ADD:
-            dearest = max(dearest, steps.spans[steps.kinds[step], HIGH, COST])
+            largest_cost = max(largest_cost, steps.spans[steps.operands[step], HIGH, COST])
     return Extent(
         entries,
         most_entries,
         most_cells,
         additions,
         lines,
-        max(before.dearest, float(min(dearest, _TOO_LONG))),
+        max(before.largest_cost, float(min(largest_cost, _TOO_LONG))),
     )
 
 
@@ -252,8 +253,8 @@ def count_from_corners(
                 windows[layer, HIGH, c] - corner,
             )
             if layer > begin:
-                operation, kind = steps.operations[layer - 1], steps.kinds[layer - 1]
-                factor = 1 if operation == ADD else 2 if operation == SUMSET else steps.vectors[kind, c]
+                operation, operand = steps.operations[layer - 1], steps.operands[layer - 1]
+                factor = 1 if operation == ADD else 2 if operation == SUMSET else steps.vectors[operand, c]
                 geometry.firsts[layer - 1, c] = corner - factor * _corner(
                     windows[layer - 1], geometry.sum_of_axis, c
                 )

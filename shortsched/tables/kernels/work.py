@@ -1,8 +1,8 @@
 """The unit in which all table algorithms count their work: a *cell*, one bit of a table read and combined.
 
 Adding a copy counts every bit of the new layer once for each option, so a packed word counts 64 and a stored
-cost 16, 32 or 64. A sum of two stored costs counts the same. Steps that are not of this kind count as many
-cells as can be added in their time, by the constants here. `make bench` shows how well they agree.
+cost 16, 32 or 64. A sum of two stored costs counts the same. Any other operation counts as many cells as can
+be added in the same time, by the constants here. `make bench` shows how well they agree.
 """
 
 # Starting a row of costs or a column of words, for each option.

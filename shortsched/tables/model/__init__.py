@@ -1,1 +1,1 @@
-"""From a scheduling problem to the axes and the steps of a DP."""
+"""Turns a scheduling problem into the axes and the steps of a DP."""

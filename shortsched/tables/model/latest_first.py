@@ -1,6 +1,7 @@
-"""Release dates with one axis for each machine but the last, however many dates there are.
+"""Lawler's DP for release dates, with one axis for each machine but the last, however many dates there are.
 
-Jobs come latest date first, and the load so far must fit after the date at hand.
+It takes the jobs in order of falling release date. After the jobs of a date, each machine's load must fit
+between that date and the makespan.
 """
 
 from dataclasses import dataclass
@@ -23,6 +24,8 @@ from shortsched.tables.run.table import Space
 
 @dataclass(frozen=True, eq=False)
 class LatestFirst:
+    """A planned run of Lawler's DP for one makespan. `machines` has the machine of each option."""
+
     plan: DPPlan
     types: int
     machines: list[int]
@@ -39,7 +42,7 @@ class LatestFirst:
 def latest_first(
     problem: Problem, runner: KernelRunner, makespan: int, _: int, *, bundles: bool = False
 ) -> Placement | None:
-    """A schedule within the makespan, or None. One pass serves only one makespan."""
+    """A schedule within the makespan, or None. This DP needs a run for each makespan that is tried."""
     planned = plan_latest_first(problem, makespan, runner.limits, bundles=bundles)
     return None if planned is None else planned.solve(runner)
 
@@ -47,7 +50,7 @@ def latest_first(
 def plan_latest_first(
     problem: Problem, makespan: int, limits: Limits, *, bundles: bool
 ) -> LatestFirst | None:
-    """A layer for each job, or for each bundle of equal jobs, and a cut after each date."""
+    """Plan a layer for each job or bundle, and a cut after each date. None if no schedule can exist."""
     if makespan < problem.dates[-1]:
         return None
     # The fastest machine comes last and has no axis: its load is the total less the sum of the others.
@@ -62,15 +65,15 @@ def plan_latest_first(
 
     limits.check_time()
     ranks = len(problem.dates) - 1 - date_classes(problem, problem.dates)
-    rank_of_step = ranks[steps.types[steps.kinds]]
-    steps = steps._replace(kinds=steps.kinds[np.argsort(rank_of_step, kind="stable")])
+    rank_of_step = ranks[steps.types[steps.operands]]
+    steps = steps._replace(operands=steps.operands[np.argsort(rank_of_step, kind="stable")])
     limits.check_time()
     placed = np.cumsum(sum_by(ranks, problem.sizes * problem.counts, len(problem.dates)))
     total = int(placed[-1])
-    rooms = integers(problem.load_limit_table(makespan, problem.dates[::-1], machines).T, total)
+    load_limits = integers(problem.load_limit_table(makespan, problem.dates[::-1], machines).T, total)
     cuts: Integers = np.zeros((len(placed), 2, space.coordinates), dtype=width_for((axes + 2) * total))
-    cuts[:, 1, padding:axes] = np.minimum(rooms[:, :-1], total)
-    cuts[:, 0, axes], cuts[:, 1, axes] = placed - np.minimum(rooms[:, -1], total), placed
+    cuts[:, 1, padding:axes] = np.minimum(load_limits[:, :-1], total)
+    cuts[:, 0, axes], cuts[:, 1, axes] = placed - np.minimum(load_limits[:, -1], total), placed
     limits.check_time()
     steps = with_cuts(steps, np.cumsum(np.bincount(rank_of_step))[:-1], cuts[:-1])
     planned = plan(space.origin(), steps, cuts[-1], limits, reorders=True)

@@ -1,4 +1,4 @@
-"""How a program's rows become the coordinates of a table."""
+"""Maps the rows of a `RowProgram` to the coordinates of a table."""
 
 from dataclasses import dataclass
 
@@ -20,14 +20,14 @@ _MAX_ENTRY, _MAX_COST = 2**40, 2**60
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """A row is an axis, or the cost held in the cells, or is dropped since its group has a fixed sum.
+    """Each row is an axis, or the cost held in the cells, or is dropped since its group has a fixed sum.
 
     A dropped row keeps a coordinate all the same: the sum of its group's axes, which is the group's
     total less that row.
 
     Attributes:
         row_of: The row that each coordinate stands for; None for an axis that only pads the space.
-        projection: Rows by coordinates.
+        projection: The matrix, of rows by coordinates, that maps a vector of rows to a point.
     """
 
     program: RowProgram
@@ -37,7 +37,7 @@ class Layout:
     projection: Integers
 
     def moves(self, entries: Integers, choices: Indices) -> Moves:
-        """Options over the rows, as options over the coordinates."""
+        """Convert options over the rows to options over the coordinates."""
         return to_moves(entries @ self.projection, choices)
 
     def window(self, lowest: int, highest: int, totals: Totals) -> Window:
@@ -55,7 +55,7 @@ class Layout:
                 low[coordinate] = high[coordinate] - b[row]
         if self.cost_row is not None:
             low[COST], high[COST] = max(0, self.program.b(lowest)[self.cost_row]), b[self.cost_row]
-        # Slack adds no more than the jobs can, and neither does the split bound.
+        # Slack adds no more than the jobs can, and neither does the split lemma's bound D.
         most = 3 * sum(self.program.reach) + sum(self.program.taken) + 2 * len(rows)
         return np.array([low, high], dtype=width_for((self.space.axes + 2) * max(most, -min(b, default=0))))
 
@@ -72,14 +72,14 @@ class Layout:
         return cells[-1] if cells else None
 
     def best_schedule(self, dp_run: DPRun, lowest: int, highest: int, totals: Totals) -> Placement | None:
-        """The schedule of the best cell of a passage's last table."""
+        """The schedule of the best cell in the last table of a run, or None if no cell meets b."""
         if (cell := self.best_cell(dp_run.table, lowest, highest, totals)) is None:
             return None
         return self.program.placement(dp_run.choices_for(cell, len(self.program.types)))
 
 
 def to_moves(options: Integers, choices: Indices) -> Moves:
-    """Options of any size as machine words. Raises LimitError where no table could hold them."""
+    """Convert options of any size to machine words. Raises LimitError where no table could hold them."""
     if largest(options) >= _MAX_ENTRY and (
         largest(options[..., :COST]) >= _MAX_ENTRY or largest(options) >= _MAX_COST
     ):

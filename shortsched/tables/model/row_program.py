@@ -1,6 +1,7 @@
-"""One program for every variant: give each copy of each type an option, so that the total is at most b.
+"""States every variant as one integer program: choose an option for each copy, with a total of at most b.
 
-Each row belongs to one machine, and rejection counts as a machine. A variant is only a way to write rows.
+A copy has one option for each *bin* to which it may go: a machine, or rejection. An option is the vector that
+the copy then adds to the rows. Each row belongs to one bin, and the variants differ only in their rows.
 """
 
 from bisect import bisect_right
@@ -42,7 +43,7 @@ class RowProgram:
 
     Attributes:
         types, counts: The problem's types with two or more options, and their copies.
-        places: Types by options: the machine, or REJECTED. The unused options of a type repeat its first.
+        bins: Types by options: the machine, or REJECTED. The unused options of a type repeat its first.
         choices: How many options each type has.
         entries: Types by options by rows: what the option adds to the row.
         settled: The copies that have only one option.
@@ -77,13 +78,13 @@ class RowProgram:
 
 class _KeptRow(NamedTuple):
     row: Row
-    added: Integers  # By each type with a choice, on the row's machine.
+    added: Integers  # What a copy of each type with a choice adds in the row's bin.
     taken: int
     reach: int
 
 
 def build_program(problem: Problem, lowest: int, highest: int, limits: Limits) -> RowProgram | None:
-    """The program for values from `lowest` to `highest`. None if some job has no place even then.
+    """The program for values from `lowest` to `highest`. None if some job fits no bin even then.
 
     No release date may lie in that range, other than at its start: a date above the makespan has no
     rows, and its jobs can only be rejected.
@@ -107,13 +108,13 @@ def build_program(problem: Problem, lowest: int, highest: int, limits: Limits) -
         if sum(binds) > 1 and (total := _fixed_sum(added, possible, free_counts)) is not None:
             totals[rows[0].group] = total
             binds = [is_binding or most > 0 for is_binding, most in zip(binds, reach, strict=True)]
-        room = _MAX_DIMENSIONS + len(totals) - len(kept)
-        if sum(binds) <= room:
+        dimensions_left = _MAX_DIMENSIONS + len(totals) - len(kept)
+        if sum(binds) <= dimensions_left:
             kept += [
                 _KeptRow(row, added[free, i], taken[i], reach[i]) for i, row in enumerate(rows) if binds[i]
             ]
             continue
-        dimensions = _MAX_DIMENSIONS - room + sum(binds)
+        dimensions = _MAX_DIMENSIONS - dimensions_left + sum(binds)
         raise LimitError(
             f"the tables need at least {dimensions} dimensions, so about 2^{dimensions - 33} GiB or more; "
             'method "auto" takes any size'
@@ -141,7 +142,7 @@ def build_program(problem: Problem, lowest: int, highest: int, limits: Limits) -
 
 
 def useful_machines(problem: Problem) -> list[int]:
-    """Where any job may go anywhere, n jobs never gain from a machine slower than the n fastest."""
+    """The machines worth using. If any job may run anywhere, n jobs need only the n fastest machines."""
     machines = [i for i in range(problem.m) if problem.capacities is None or problem.capacities[i]]
     if problem.unrelated or problem.allowed is not None:
         return machines
@@ -149,6 +150,7 @@ def useful_machines(problem: Problem) -> list[int]:
 
 
 def _limit(problem: Problem, row: Row, value: int) -> int:
+    """The row's right-hand side in a schedule of this value."""
     if row.quantity == "load":
         return problem.load_limit(value, row.machine, row.date)
     if row.quantity == "jobs":
@@ -158,8 +160,8 @@ def _limit(problem: Problem, row: Row, value: int) -> int:
 
 
 def _possible(problem: Problem, bins: Indices, lowest: int, highest: int) -> NDArray[np.bool_]:
-    """Types by places: where a single copy fits."""
-    machines = bins[: len(bins) - (problem.weights is not None)]
+    """A table of types by bins, which says where a single copy fits."""
+    machines = bins if problem.weights is None else bins[:-1]
     releases = [0] if problem.releases is None else problem.releases
     fits = problem.size_table[:, machines] <= problem.load_limit_table(highest, releases, machines).T
     if problem.allowed is not None:
@@ -174,7 +176,7 @@ def _possible(problem: Problem, bins: Indices, lowest: int, highest: int) -> NDA
 def _groups(
     problem: Problem, machines: list[int], possible: NDArray[np.bool_], value: int
 ) -> Iterator[tuple[list[Row], Integers]]:
-    """Each group's rows, and types by rows: what a copy adds on the row's machine, if it can go there."""
+    """Yield each group's rows, and a table of types by rows: what a copy adds in the row's bin."""
     runs = possible[:, : len(machines)]
     loads = problem.size_table[:, machines] * runs
     for date in problem.dates[: bisect_right(problem.dates, problem.makespan_at(value))]:
@@ -187,7 +189,7 @@ def _groups(
 
 
 def _fixed_sum(added: Integers, possible: NDArray[np.bool_], counts: Indices) -> int | None:
-    """What a group of machines' rows add up to, if every option of each of these copies adds the same."""
+    """The sum of a group's rows, if it is the same whichever options these copies take. Otherwise None."""
     most, machines = added.max(axis=1), added.shape[1]
     differs = (possible[:, :machines] & (added != most[:, None])).any(axis=1)
     if possible.shape[1] > machines:

@@ -1,4 +1,4 @@
-"""Which layers of a passage are kept for the way back. It makes the others again, stretch by stretch."""
+"""Chooses the layers that a run keeps as checkpoints. Backtracking recomputes the layers between them."""
 
 from typing import NamedTuple
 
@@ -9,32 +9,35 @@ from shortsched.frame.compiled import kernel
 from shortsched.placement import Indices
 from shortsched.tables.kernels.steps import ADD, CUT, STRETCH, SUMSET
 
-_STRETCHES = 4
+_CHECKPOINTS = 4
 
 
-class Places(NamedTuple):
+class ArenaMap(NamedTuple):
+    """Where the layers of a run lie in its *arena*, the one array that holds them all."""
+
     is_kept: NDArray[np.bool_]
     offsets: Indices  # Where each layer lies in the arena.
     working: int  # The entries at the arena's start, in which the layers that are not kept take turns.
-    total: int
+    total: int  # The entries of the whole arena.
 
 
 @kernel
-def place_layers(operations: Indices, sizes: Indices, keeps_all: bool, goes_back: bool) -> Places:
-    """Kept are the layers from which a level starts, a few through the last level, and the last.
+def place_layers(operations: Indices, sizes: Indices, keeps_all: bool, backtracks: bool) -> ArenaMap:
+    """Choose the layers to keep, and give each layer its offset in the arena.
 
-    Largest value: the number of layers times the largest, which fits in memory.
+    A run that backtracks keeps each layer from which a level starts, a few layers within the last level, and
+    the last layer. Largest value: the number of layers times the largest layer, which fits in memory.
     """
     count, last_level = len(operations), 0
     is_kept = np.zeros(count + 1, np.bool_)
     for step in range(count):
         starts_level = operations[step] not in (ADD, CUT)
         goes_on = step > 0 and operations[step - 1] == SUMSET and operations[step] == STRETCH
-        is_kept[step] = keeps_all or (goes_back and starts_level and not goes_on)
+        is_kept[step] = keeps_all or (backtracks and starts_level and not goes_on)
         last_level = step + 1 if starts_level else last_level
-    for stretch in range(_STRETCHES if goes_back else 0):
-        is_kept[last_level + (count - last_level) * stretch // _STRETCHES] = True
-    is_kept[count] = goes_back
+    for checkpoint in range(_CHECKPOINTS if backtracks else 0):
+        is_kept[last_level + (count - last_level) * checkpoint // _CHECKPOINTS] = True
+    is_kept[count] = backtracks
     is_kept[0] = True
     offsets, working = np.zeros(count + 1, np.int64), 0
     for layer in range(count + 1):
@@ -43,21 +46,21 @@ def place_layers(operations: Indices, sizes: Indices, keeps_all: bool, goes_back
     for layer in range(1, count + 1):
         offsets[layer] = total if is_kept[layer] else working * (layer & 1)
         total += sizes[layer] if is_kept[layer] else 0
-    return Places(is_kept, offsets, 2 * working, total)
+    return ArenaMap(is_kept, offsets, 2 * working, total)
 
 
 @kernel
 def same_from(is_kept: NDArray[np.bool_], layer: int) -> int:
-    """From where on the layers up to this one are all kept, or all not. Largest value: `layer`."""
+    """The first layer from which on all up to `layer` are kept, or all are not. Largest value: `layer`."""
     while layer > 0 and is_kept[layer - 1] == is_kept[layer]:
         layer -= 1
     return layer
 
 
 @kernel
-def first_job(operations: Indices, kinds: Indices, copies: Indices) -> int:
-    """Largest value: the number of steps."""
+def first_job(operations: Indices, operands: Indices, copies: Indices) -> int:
+    """The first step that adds a job rather than slack. Largest value: the number of steps."""
     step = 0
-    while step < len(kinds) and (operations[step] != ADD or copies[kinds[step]] == 0):
+    while step < len(operands) and (operations[step] != ADD or copies[operands[step]] == 0):
         step += 1
     return step

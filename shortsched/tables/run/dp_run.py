@@ -1,4 +1,4 @@
-"""Taking a table through its steps, and finding the way back without keeping every layer."""
+"""Runs a planned DP, and backtracks to recover the schedule without keeping every layer."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -16,79 +16,86 @@ from shortsched.tables.kernels.layers import Cells
 from shortsched.tables.kernels.steps import ADD, SUMSET, Steps
 from shortsched.tables.run import checkpoints
 from shortsched.tables.run.plan import DPPlan, plan
-from shortsched.tables.run.runner import PART_WORK, KernelRunner
-from shortsched.tables.run.sumset import Way, by_transform, square
+from shortsched.tables.run.runner import CHUNK_WORK, KernelRunner
+from shortsched.tables.run.sumset import Alternative, fft_alternative, form_sumset
 from shortsched.tables.run.table import Table, empty_of, hull
 
-# Layers that together take no more bytes than this are all kept, and the way back is read off them.
+# Layers that together take no more bytes than this are all kept, so backtracking recomputes none.
 _KEPT_BYTES = 2**20
-# Otherwise it makes layers again, within what can reach its targets. They take at most this many of the
-# largest.
-_LAYERS_ON_THE_WAY_BACK = 2
+# Otherwise backtracking recomputes layers, only where they can reach its targets. Together those take at most
+# this many times the memory of the largest layer.
+_LAYERS_TO_BACKTRACK = 2
 _NO_CUTS = np.empty((0, 2, 0), np.int64)
 
-# Given a square's row of `vectors`, the steps that add all copies of the table that it squares.
-Again = Callable[[int], Steps]
+# Given the operand of a SUMSET step, returns the steps that add all copies in that step's old table.
+HalfCopies = Callable[[int], Steps]
 
 
 class DPRun:
-    """Makes the layers of a plan. `table` is the last.
+    """Computes the layers of a plan. `table` is the last layer.
 
-    `spare` is memory that the passage may use. Fresh memory takes longer to get than a layer takes to make.
+    `spare` is memory that the run may reuse, since fresh memory takes longer to get than a layer takes to
+    compute.
     """
 
     def __init__(
         self,
         planned: DPPlan,
         runner: KernelRunner,
-        again: Again | None = None,
+        half_copies: HalfCopies | None = None,
         *,
         spare: Cells | None = None,
-        goes_back: bool = True,
+        backtracks: bool = True,
     ) -> None:
-        self._plan, self._runner, self._again = planned, runner, again
-        steps, extent, kind = planned.steps, planned.extent, planned.cell_type
+        self._plan, self._runner, self._half_copies = planned, runner, half_copies
+        steps, extent, dtype = planned.steps, planned.extent, planned.cell_type
         # Only planning reads the cuts. As Python integers, they would have the kernels compiled once more.
         self._kernel_steps = steps._replace(cuts=_NO_CUTS)
         self._space = space = planned.start.space
         runner.limits.reserve(planned.least_bytes)
-        runner.saw_table(int(extent.most_cells))
+        runner.record_table(int(extent.most_cells))
         _, frames, sizes, firsts = planned.geometry(runner.limits)
 
-        keeps_all = extent.entries * kind.itemsize <= _KEPT_BYTES or len(steps.kinds) <= 2
+        keeps_all = extent.entries * dtype.itemsize <= _KEPT_BYTES or len(steps.operands) <= 2
         self._is_kept, offsets, working, total = checkpoints.place_layers(
-            steps.operations, sizes, keeps_all, goes_back
+            steps.operations, sizes, keeps_all, backtracks
         )
-        on_the_way_back = _LAYERS_ON_THE_WAY_BACK * int(extent.most_entries) * (goes_back and not keeps_all)
-        self._bytes = (total + on_the_way_back) * kind.itemsize
+        to_backtrack = _LAYERS_TO_BACKTRACK * int(extent.most_entries) if backtracks and not keeps_all else 0
+        self._bytes = (total + to_backtrack) * dtype.itemsize
         runner.limits.reserve(self._bytes)
         arena = (
             spare
-            if spare is not None and spare.dtype == kind and len(spare) >= total
-            else np.empty(total, kind)
+            if spare is not None and spare.dtype == dtype and len(spare) >= total
+            else np.empty(total, dtype)
         )
-        start = planned.start.held_in(kind).cells
-        self._chain = forward_kernels.Chain(start, arena, offsets, sizes, frames, firsts, space.sum_of_axis)
+        start = planned.start.held_in(dtype).cells
+        self._store = forward_kernels.LayerStore(
+            start, arena, offsets, sizes, frames, firsts, space.sum_of_axis
+        )
         self._working, self._empty = arena[:working], empty_of(start)
-        # Squares that were dear to make, by layer, so that the way back need not make them again.
-        self._dear: dict[int, Table] = {}
+        # Sumsets that were expensive to form, by layer, so that backtracking need not form them again.
+        self._saved_sumsets: dict[int, Table] = {}
         self._run()
-        self.table = self._layer(len(steps.kinds))
+        self.table = self._layer(len(steps.operands))
 
     def choices_for(self, point: Integers, types: int) -> Indices:
-        """The copies of each of the job types that take each option, on a way to one cell of `table`."""
+        """Backtrack from one cell of `table`. Returns how many copies of each job type take each option."""
         steps = self._plan.steps
         chosen = np.zeros((max(1, types), steps.options.shape[1]), dtype=np.int64)
         # Before the first job there is only slack, which may be in more copies than a word holds.
-        first_job = checkpoints.first_job(steps.operations, steps.kinds, steps.copies)
+        first_job = checkpoints.first_job(steps.operations, steps.operands, steps.copies)
         self._undo(point[None, :], np.ones(1, dtype=np.int64), chosen, first_job)
         return chosen[:types]
 
     def _undo(
         self, points: Integers, amounts: Indices, chosen: Indices, first: int = 0
     ) -> tuple[Integers, Indices]:
-        """For cells of `table`, the cells of layer `first` that they come from, and their amounts."""
-        steps, end = self._plan.steps, len(self._plan.steps.kinds)
+        """Backtrack from cells of `table` to layer `first`, and add the options taken to `chosen`.
+
+        Returns the cells of that layer, and their amounts. Layers that were not kept are recomputed from the
+        last checkpoint before them.
+        """
+        steps, end = self._plan.steps, len(self._plan.steps.operands)
         while end > first:
             begin = checkpoints.same_from(self._is_kept, end - 1)
             if self._is_kept[begin]:
@@ -96,7 +103,7 @@ class DPRun:
                 targets = Targets(np.asarray(points - self._corner(end), np.int64), amounts)
                 trace = partial(
                     backtracking_kernels.trace,
-                    self._chain,
+                    self._store,
                     self._kernel_steps,
                     begin,
                     end,
@@ -107,85 +114,91 @@ class DPRun:
                 points, amounts = self._runner.timed(trace)
                 points = points + self._corner(begin)
             else:
-                begin -= begin not in self._dear
-                table = self._dear.pop(begin, None) or self._layer(begin)
-                cone = plan(table, steps.between(begin, end), hull(points), self._runner.limits)
-                assert cone is not None
-                dp_run = DPRun(cone, self._runner, self._again, spare=self._working)
+                if begin not in self._saved_sumsets:
+                    begin -= 1
+                table = self._saved_sumsets.pop(begin, None) or self._layer(begin)
+                replanned = plan(table, steps.between(begin, end), hull(points), self._runner.limits)
+                assert replanned is not None
+                dp_run = DPRun(replanned, self._runner, self._half_copies, spare=self._working)
                 points, amounts = dp_run._undo(points, amounts, chosen, max(0, first - begin))
             end = begin
         return points, amounts
 
     def _corner(self, layer: int) -> Integers:
-        return np.asarray(self._plan.windows[layer, 0] - self._chain.frames[layer, 0])
+        return np.asarray(self._plan.windows[layer, 0] - self._store.frames[layer, 0])
 
     def _layer(self, layer: int) -> Table:
-        chain = self._chain
-        cells = chain.start if layer == 0 else chain.arena[chain.offsets[layer] :][: chain.sizes[layer]]
-        return Table(self._space, self._corner(layer), chain.frames[layer], cells)
+        store = self._store
+        cells = store.start if layer == 0 else store.arena[store.offsets[layer] :][: store.sizes[layer]]
+        return Table(self._space, self._corner(layer), store.frames[layer], cells)
 
     def _run(self) -> None:
+        """Compute all layers: small ones many to a kernel call, and each large one in chunks."""
         steps, runner, step = self._kernel_steps, self._runner, 0
-        largest = runner.largest_unshared(self._chain.arena.itemsize)
-        while step < len(steps.kinds):
+        largest = runner.largest_unshared(self._store.arena.itemsize)
+        while step < len(steps.operands):
             advance = partial(
-                forward_kernels.advance, self._chain, steps, step, largest, PART_WORK, self._empty
+                forward_kernels.advance, self._store, steps, step, largest, CHUNK_WORK, self._empty
             )
-            step, work, needs_help = runner.timed(advance)
+            step, work, needs_chunks = runner.timed(advance)
             runner.count(work)
-            if needs_help:
-                self._take_in_parts(step)
+            if needs_chunks:
+                self._take_in_chunks(step)
                 step += 1
 
-    def _take_in_parts(self, step: int) -> None:
+    def _take_in_chunks(self, step: int) -> None:
         steps, old, new = self._plan.steps, self._layer(step), self._layer(step + 1)
-        operation, kind, first = steps.operations[step], steps.kinds[step], self._chain.firsts[step]
+        operation, operand, first = steps.operations[step], steps.operands[step], self._store.firsts[step]
         if operation == SUMSET:
-            self._square(step, old, new)
+            self._form_sumset(step, old, new)
             return
         work = forward_kernels.work_of(steps, step, new.layer, self._empty)
         if operation == ADD:
             self._make(
-                add_kernels.add_copy, old, new, first, steps.options[kind, : steps.choices[kind]], work
+                add_kernels.add_copy, old, new, first, steps.options[operand, : steps.choices[operand]], work
             )
         else:
-            self._make(stretch_kernels.stretch, old, new, first, steps.vectors[kind], work)
+            self._make(stretch_kernels.stretch, old, new, first, steps.vectors[operand], work)
 
     def _make(
         self, make: Callable[..., None], old: Table, new: Table, first: Indices, moves: Indices, work: int
     ) -> None:
         self._runner.count(work)
-        parts = self._runner.parts(work)
-        self._runner.run(partial(make, old.layer, new.layer, first, moves, self._empty, parts), range(parts))
+        chunks = self._runner.chunk_count(work)
+        self._runner.run(
+            partial(make, old.layer, new.layer, first, moves, self._empty, chunks), range(chunks)
+        )
 
-    def _square(self, step: int, old: Table, new: Table) -> None:
-        level = self._plan.steps.kinds[step]
+    def _form_sumset(self, step: int, old: Table, new: Table) -> None:
+        level = self._plan.steps.operands[step]
         is_kept = self._is_kept[step + 1]
-        ways = self._other_ways(old, new, level, self._working if self._is_kept[step] and is_kept else None)
-        made = square(old, new, self._plan.steps.vectors[level], self._runner, ways)
+        alternatives = self._alternatives(
+            old, new, level, self._working if self._is_kept[step] and is_kept else None
+        )
+        made = form_sumset(old, new, self._plan.steps.vectors[level], self._runner, alternatives)
         if made is None:
             return
-        # Its window may be narrower, and its cells wider. So it is added to nothing, which copies it.
+        # That table may have a narrower window and wider cells. Adding a zero option copies it into `new`.
         first, nothing = made.relative(new.corner), np.zeros_like(new.frame[:1])
         self._make(
             add_kernels.add_copy, made.held_in(new.cells.dtype), new, first, nothing, 8 * new.cells.nbytes
         )
         if not is_kept and self._runner.limits.fits(self._bytes + 2 * made.cells.nbytes):
-            self._dear[step + 1] = replace(new, cells=new.cells.copy())
+            self._saved_sumsets[step + 1] = replace(new, cells=new.cells.copy())
             self._bytes += new.cells.nbytes
 
-    def _other_ways(self, old: Table, new: Table, level: int, spare: Cells | None) -> Iterator[Way]:
-        """To square a table whose pairs are dear: by a transform, or by adding all its copies once more."""
+    def _alternatives(self, old: Table, new: Table, level: int, spare: Cells | None) -> Iterator[Alternative]:
+        """Ways to form a sumset without trying pairs: an FFT, or adding all copies of `old` once more."""
         limits = self._runner.limits
         if not self._space.has_costs:
-            yield from by_transform(old, new, self._runner, self._bytes)
-        if self._again is not None:
+            yield from fft_alternative(old, new, self._runner, self._bytes)
+        if self._half_copies is not None:
             with suppress(LimitError):
-                once_more = plan(old, self._again(level), new.window, limits, reorders=True)
+                once_more = plan(old, self._half_copies(level), new.window, limits, reorders=True)
                 if once_more is not None and limits.fits(self._bytes + 2 * once_more.least_bytes):
-                    yield Way(once_more.work, partial(last_table, once_more, self._runner, spare))
+                    yield Alternative(once_more.work, partial(last_table, once_more, self._runner, spare))
 
 
 def last_table(planned: DPPlan, runner: KernelRunner, spare: Cells | None = None) -> Table:
-    """Where a plan ends, for those who need no way back."""
-    return DPRun(planned, runner, spare=spare, goes_back=False).table
+    """The last table of a plan, for callers that do not backtrack."""
+    return DPRun(planned, runner, spare=spare, backtracks=False).table

@@ -1,4 +1,4 @@
-"""A passage before any table is made: its windows, its work and its memory."""
+"""Plans a DP before any table is built: the window of each layer, the work and the memory."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -28,6 +28,8 @@ _NOTHING = window_kernels.Extent(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 @dataclass(frozen=True, eq=False)
 class DPPlan:
+    """The steps that lead from the table `start` to a goal, with the window of every layer."""
+
     start: Table
     steps: Steps
     windows: Integers
@@ -35,25 +37,25 @@ class DPPlan:
 
     @property
     def cell_type(self) -> np.dtype[Any]:
-        """Raises LimitError if the costs are too far apart for any."""
+        """The dtype of the cells. Raises LimitError if the costs are too far apart for any dtype."""
         if not self.start.space.has_costs:
             return PACKED
-        return np.promote_types(cost_type(self.extent.dearest), self.start.cells.dtype)
+        return np.promote_types(cost_type(self.extent.largest_cost), self.start.cells.dtype)
 
     @property
     def work(self) -> int:
-        """What the passage will count, if each square is as cheap as a stretch, as on a full table."""
+        """The work that the run will count if each sumset is as cheap as a stretch, as on a full table."""
         return int(self.extent.additions) * 8 * self.cell_type.itemsize + int(self.extent.lines) * LINE_WORK
 
     @property
     def least_bytes(self) -> int:
-        """The memory without which the passage cannot be made."""
+        """The least memory that the run needs."""
         return (
             int(min(self.extent.entries, _FEWEST_LAYERS * self.extent.most_entries)) * self.cell_type.itemsize
         )
 
     def geometry(self, limits: Limits) -> window_kernels.Geometry:
-        """Only for a plan that fits in memory, whose layers are then small enough for machine words."""
+        """The frames and sizes of the layers, in machine words. The plan must fit in memory."""
         space, windows = self.start.space, self.windows
         frames, sizes = np.empty(windows.shape, np.int64), np.empty(len(windows), np.int64)
         geometry = window_kernels.Geometry(space.sum_of_axis, frames, sizes, np.empty_like(frames[1:, 0]))
@@ -67,16 +69,16 @@ class DPPlan:
 def plan(
     start: Table, steps: Steps, goal: Window, limits: Limits, *, reorders: bool = False
 ) -> DPPlan | None:
-    """None if nothing can reach the goal.
+    """Give each layer a window: what `start` can reach and what can still reach `goal`.
 
-    The goal's integers must be wide enough for all that the steps add, times two more than the axes. With
-    `reorders`, each run of copies comes smallest first, and is put in the order that keeps the layers
-    narrowest.
+    Returns None if nothing can reach the goal. The goal's integers must be wide enough for all that the steps
+    add, times two more than the axes. With `reorders`, each sequence of ADD steps must come smallest first,
+    and is put in the order that keeps the layers narrowest.
     """
-    space, count, window = start.space, len(steps.kinds), start.window
+    space, count, window = start.space, len(steps.operands), start.window
     limits.reserve(8 * count * (_WORDS_PER_COORDINATE * space.coordinates + _WORDS_PER_STEP))
     width = object if object in (goal.dtype, window.dtype, steps.cuts.dtype) else np.int64
-    window, given = window.astype(width, copy=False), steps.kinds
+    window, given = window.astype(width, copy=False), steps.operands
     if reorders:
         steps = Steps(steps.operations, given.copy(), *steps[2:])
     exact = steps.widened() if width is object else steps
@@ -107,5 +109,5 @@ def _ranges(windows: Integers, limits: Limits, *, backwards: bool = False) -> It
     cost = _WIDE_PLANNING_COST if windows.dtype == object else _PLANNING_COST
     for chunk in chunks(len(windows) - 1, cost, limits, backwards=backwards, first_is_free=True):
         yield chunk.start, chunk.stop
-    if len(windows) == 1:  # Without steps, the kernels still have the one window to see to.
+    if len(windows) == 1:  # Without steps, the kernels still have one window to fill in.
         yield 0, 0

@@ -1,4 +1,4 @@
-"""Runs a kernel in parts: on several threads, with the clock checked in between, and its work counted."""
+"""Runs kernels in chunks on several threads, checks the time limit between chunks, and counts the work."""
 
 import math
 import os
@@ -14,32 +14,34 @@ from shortsched.errors import LimitError
 from shortsched.frame.limits import Limits
 from shortsched.result import Work
 
-Part = TypeVar("Part")
+Chunk = TypeVar("Chunk")
 Answer = TypeVar("Answer")
 
-# Some milliseconds of work, in the unit of work.py.
-PART_WORK = 2**31
-# For a layer of fewer bytes, handing a part to another thread takes longer than doing it.
+# Some milliseconds of work, in the unit of kernels/work.py.
+CHUNK_WORK = 2**31
+# For a layer of fewer bytes, handing a chunk to another thread takes longer than computing it.
 _SHARED_BYTES = 2**21
-_PART_BYTES = 2**25
+_CHUNK_BYTES = 2**25
 
 
 @dataclass(frozen=True)
 class KernelRunner:
+    """Runs the kernels of one solve within its limits, and adds what they do to `work`."""
+
     limits: Limits
     work: Work
     most_work: float = math.inf
 
     def largest_unshared(self, entry_bytes: int) -> int:
-        """The most entries of a layer that is made in one part."""
-        return (_SHARED_BYTES if self.limits.threads > 1 else _PART_BYTES) // entry_bytes
+        """The most entries of a layer that is computed in a single chunk."""
+        return (_SHARED_BYTES if self.limits.threads > 1 else _CHUNK_BYTES) // entry_bytes
 
-    def parts(self, work: int) -> int:
-        """Into how many parts to cut a large step."""
-        return max(-(-work // PART_WORK), 4 * self.limits.threads if self.limits.threads > 1 else 1)
+    def chunk_count(self, work: int) -> int:
+        """The number of chunks into which to cut a large step."""
+        return max(-(-work // CHUNK_WORK), 4 * self.limits.threads if self.limits.threads > 1 else 1)
 
     def timed(self, call: Callable[[], Answer]) -> Answer:
-        """Look at the clock, and make a call whose time is spent on tables."""
+        """Check the time limit, make the call, and count its time as spent on tables."""
         self.limits.check_time()
         began = self.limits.clock()
         try:
@@ -47,17 +49,17 @@ class KernelRunner:
         finally:
             self.work.table_seconds += self.limits.clock() - began
 
-    def run(self, step: Callable[[Part], Any], parts: Iterable[Part]) -> None:
-        """Call `step` on each part."""
-        waiting = iter(list(parts))
+    def run(self, step: Callable[[Chunk], Any], chunks: Iterable[Chunk]) -> None:
+        """Call `step` on each chunk, on as many threads as the limits allow."""
+        waiting = iter(list(chunks))
 
         def work_through() -> None:
             try:
-                for part in waiting:
+                for chunk in waiting:
                     self.limits.check_time()
-                    step(part)
+                    step(chunk)
             finally:
-                # After an error or Ctrl-C, the other threads stop at their next part.
+                # After an error or Ctrl-C, the other threads stop at their next chunk.
                 deque(waiting, maxlen=0)
 
         def help_out() -> None:
@@ -74,11 +76,12 @@ class KernelRunner:
         self.timed(share)
 
     def count(self, work: int) -> None:
+        """Add to the counted work. Raises LimitError once that passes `most_work`."""
         self.work.cells += int(work)
         if self.work.cells > self.most_work:
             raise LimitError("the tables take more work than they were given")
 
-    def saw_table(self, cells: int) -> None:
+    def record_table(self, cells: int) -> None:
         self.work.largest_table = max(self.work.largest_table, cells)
 
 

@@ -1,8 +1,9 @@
-"""A table, and the space of coordinates that it lives in.
+"""The table of a DP, and the space of coordinates that it lives in.
 
-A *window* is two rows, lowest and highest, over the coordinates: the axes, then the sums of groups of axes,
-and last the cost, which is 0 in a packed table. A table is a flat array over its window's box. Within the
-window it has exactly the cells that its copies reach. `layers.py` describes how they lie in memory.
+The coordinates are the axes, then the sums of groups of axes, and last the cost. A *packed* table holds one
+bit for each cell, and its cost is always 0. A *window* is two rows that give the lowest and the highest value
+of each coordinate. A table is a flat array over its window's box. Within the window it has exactly the cells
+that its copies reach. `kernels/layers.py` describes how they lie in memory.
 """
 
 import math
@@ -24,29 +25,29 @@ Window = Integers
 PACKED = np.dtype(np.uint64)
 # What an unreached cell of costs holds, narrowest first. Two of them add up without overflow.
 _EMPTY: dict[np.dtype[Any], Any] = {
-    np.dtype(kind): kind(np.iinfo(kind).max // 2) for kind in (np.int16, np.int32, np.int64)
+    np.dtype(dtype): dtype(np.iinfo(dtype).max // 2) for dtype in (np.int16, np.int32, np.int64)
 }
 
 
-def cost_type(dearest: float) -> np.dtype[Any]:
-    """The narrowest cells for windows of the cost, and options, of up to this size.
+def cost_type(largest_cost: float) -> np.dtype[Any]:
+    """The narrowest dtype for cells, if no window of the cost and no option's cost exceeds `largest_cost`.
 
-    A step takes up to twice that off an unreached cell, which must then still be above the window.
+    A step takes up to twice that amount off an unreached cell, which must then still be above the window.
     """
-    for kind, empty in _EMPTY.items():
-        if 4 * dearest < empty:
-            return kind
+    for dtype, empty in _EMPTY.items():
+        if 4 * largest_cost < empty:
+            return dtype
     raise LimitError('the costs in the tables would pass 2^60; method "auto" takes any size')
 
 
 def empty_of(cells: Cells) -> Any:
-    """What the kernels take as `empty`."""
+    """The value that marks an unreached cell, or None for a packed table. Kernels take it as `empty`."""
     return _EMPTY.get(cells.dtype)
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """At least two axes.
+    """The coordinates of a table, of which at least two are axes.
 
     Attributes:
         sum_of_axis: The coordinate that each axis counts towards, or -1.
@@ -71,7 +72,7 @@ class Space:
         return [b - a + 1 for a, b in zip(low, high, strict=True)]
 
     def with_sums(self, points: Integers) -> Integers:
-        """Points on the axes, with their sums, and a cost of 0."""
+        """Extend points on the axes by their sums, and by a cost of 0."""
         return np.asarray(points @ self._all_coordinates)
 
     @cached_property
@@ -96,14 +97,14 @@ class Space:
         return Table(self, corner, np.asarray(window - corner, dtype=np.int64), cells)
 
     def from_rows(self, window: Window, rows: Cells) -> "Table":
-        """A packed table, from words that lie row by row."""
+        """Build a packed table from words that lie row by row."""
         height = self.shape(window)[-2]
         return self.table(window, rows.reshape(-1, height, rows.shape[-1]).transpose(0, 2, 1).ravel())
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Its window is `frame`, counted from `corner`. So is the cost that a cell holds."""
+    """One layer of a DP. Its window `frame`, and the cost that a cell holds, count from `corner`."""
 
     space: Space
     corner: Integers
@@ -133,23 +134,23 @@ class Table:
         rows[..., -1] &= np.uint64(2 ** ((width - 1) % 64 + 1) - 1)
         return rows.reshape(-1, rows.shape[-1])
 
-    def held_in(self, kind: np.dtype[Any]) -> "Table":
-        """The same table in other cells, which must be wide enough for its window of the cost."""
-        if kind == self.cells.dtype:
+    def held_in(self, dtype: np.dtype[Any]) -> "Table":
+        """The same table in another dtype, which must be wide enough for its window of the cost."""
+        if dtype == self.cells.dtype:
             return self
         is_reached = self.cells <= self.frame[HIGH, COST]
-        return replace(self, cells=np.where(is_reached, self.cells.astype(kind), _EMPTY[kind]))
+        return replace(self, cells=np.where(is_reached, self.cells.astype(dtype), _EMPTY[dtype]))
 
     def cell_within(self, window: Window) -> Integers | None:
-        """A reached cell in the window, with its cost; None if there is none. Any lower cost is within."""
+        """A reached cell in the window, with its cost, or None. Any cost below the window also counts."""
         own = self.window
-        part = intersection(own, window)
-        part[0, COST] = own[0, COST]
-        if not self.space.tighten(part):
+        overlap = intersection(own, window)
+        overlap[0, COST] = own[0, COST]
+        if not self.space.tighten(overlap):
             return None
         point = np.empty(self.space.coordinates, dtype=np.int64)
         is_found = backtracking_kernels.find_within(
-            self.layer, self.relative(part), point, empty_of(self.cells)
+            self.layer, self.relative(overlap), point, empty_of(self.cells)
         )
         return np.asarray(point + self.corner) if is_found else None
 

@@ -1,10 +1,10 @@
-"""Adding two packed tables by FFT.
+"""Forms the sumset of two packed tables by FFT.
 
-Each cell of the product counts pairs, and a double-precision transform errs by about
-2^-53 * log2(cells) * cells. That is far below 1/2 for any table that fits in memory, so the answer is exact.
+Each cell of the product counts pairs, and a double-precision transform errs by about 2^-53 * log2(cells) *
+cells. That is far below 1/2 for any table that fits in memory, so the answer is exact.
 
-The rows are transformed first and the other axes after, a slice at a time. That keeps the slices in the
-cache, shares them among threads, and lets the clock be checked. A very long row is itself cut into slices.
+The rows are transformed first and the other axes after, in chunks. A chunk stays in the cache, threads can
+share the chunks, and the time limit is checked between them. A very long row is itself cut into chunks.
 """
 
 import math
@@ -40,7 +40,7 @@ def by_fft(left: Table, right: Table, window: Window, runner: KernelRunner) -> T
     lengths = transform_shape(space, whole, window)
     tables = [left] if left is right else [left, right]
     runner.limits.reserve(fft_bytes(lengths))
-    runner.saw_table(math.prod(lengths))
+    runner.record_table(math.prod(lengths))
     runner.count(fft_work(lengths, len(tables) + 1))
     factors = [table.rows().view(np.uint8).reshape(*table.shape[:-1], -1) for table in tables]
     sums = packed_sums(factors, lengths, _wanted(space, whole, window), runner)
@@ -53,7 +53,7 @@ def transform_shape(space: Space, whole: Window, window: Window) -> list[int]:
 
 
 def fft_bytes(lengths: list[int]) -> int:
-    """The half spectra of both factors and of the product, and the working copies of a row."""
+    """The memory for the half spectra of both factors and of the product, and for working copies of a row."""
     return 20 * math.prod(lengths) + 40 * lengths[-1]
 
 
@@ -69,7 +69,7 @@ def cyclic_lengths(shape: list[int], wanted: list[slice]) -> list[int]:
     def fast(length: int, unit: int) -> int:
         return length if length > 2**40 else unit * fft.next_fast_len(-(-length // unit), real=True)
 
-    *outer, row = (max(size - part.start, part.stop) for size, part in zip(shape, wanted, strict=True))
+    *outer, row = (max(size - span.start, span.stop) for size, span in zip(shape, wanted, strict=True))
     return [*(fast(length, 1) for length in outer), fast(row, 8 * _LINES if row > _LONG_ROW else 1)]
 
 
@@ -89,7 +89,7 @@ def packed_sums(
 
 @cache
 def _scipy_fft() -> ModuleType:
-    """It is loaded late, since most solves need no transform."""
+    """Import SciPy's FFT on first use, since most solves need no transform."""
     with untimed():
         from scipy import fft
     return fft
@@ -124,7 +124,7 @@ def _product(spectra: list[Cells], outer: list[int], wanted: list[slice], runner
 
     axes = [axis for axis, size in enumerate(outer) if size > 1]
     sizes, frequencies = [outer[axis] for axis in axes], spectra[0].shape[-1]
-    product = _touched((*(part.stop - part.start for part in wanted), frequencies), runner)
+    product = _touched((*(span.stop - span.start for span in wanted), frequencies), runner)
 
     def multiply(columns: slice) -> None:
         factors = [
@@ -141,6 +141,7 @@ def _product(spectra: list[Cells], outer: list[int], wanted: list[slice], runner
 
 
 def _reached(product: Cells, length: int, wanted: slice, runner: KernelRunner) -> Packed:
+    """Transform the rows of the product back, and pack the cells that count at least one pair."""
     fft = _scipy_fft()
 
     spectra, width = product.reshape(-1, product.shape[-1]), wanted.stop - wanted.start
@@ -160,9 +161,10 @@ def _reached(product: Cells, length: int, wanted: slice, runner: KernelRunner) -
 
 
 def _transform_long_row(row: Packed, spectrum: Cells, runner: KernelRunner) -> None:
-    """One step of Cooley and Tukey's: down the columns of the folded row, a twist, and along its lines.
+    """Transform a long row in chunks, by one step of the Cooley-Tukey algorithm.
 
-    The frequencies come out in another order, which a product does not mind.
+    The row is folded into lines. Its columns are transformed, multiplied by the twiddle factors, and then its
+    lines are transformed. The frequencies come out in another order, which does not matter for a product.
     """
     fft = _scipy_fft()
 
@@ -174,7 +176,7 @@ def _transform_long_row(row: Packed, spectrum: Cells, runner: KernelRunner) -> N
         spectrum[:, 8 * columns.start : 8 * columns.stop] = fft.rfft(bits.astype(np.float64), axis=0)
 
     def along(lines: slice) -> None:
-        spectrum[lines] = fft.fft(spectrum[lines] * _twist(spectrum, lines, -1), overwrite_x=True)
+        spectrum[lines] = fft.fft(spectrum[lines] * _twiddles(spectrum, lines, -1), overwrite_x=True)
 
     runner.run(down, _slices(folded.shape[1], 8 * _LINES))
     runner.run(along, _slices(*spectrum.shape))
@@ -187,7 +189,7 @@ def _invert_long_row(spectrum: Cells, runner: KernelRunner) -> Packed:
     folded = np.empty((_LINES, spectrum.shape[1] // 8), dtype=np.uint8)
 
     def along(lines: slice) -> None:
-        spectrum[lines] = fft.ifft(spectrum[lines], overwrite_x=True) * _twist(spectrum, lines, 1)
+        spectrum[lines] = fft.ifft(spectrum[lines], overwrite_x=True) * _twiddles(spectrum, lines, 1)
 
     def down(columns: slice) -> None:
         pairs = fft.irfft(spectrum[:, 8 * columns.start : 8 * columns.stop], _LINES, axis=0)
@@ -198,8 +200,11 @@ def _invert_long_row(spectrum: Cells, runner: KernelRunner) -> Packed:
     return folded.ravel()
 
 
-def _twist(spectrum: Cells, lines: slice, sign: int) -> Cells:
-    """The row's root of unity to the power line * column. Products of two short tables spare most sines."""
+def _twiddles(spectrum: Cells, lines: slice, sign: int) -> Cells:
+    """The twiddle factors: the row's root of unity to the power line * column.
+
+    They are products from two short tables, which spares most of the sines.
+    """
     height, width = spectrum.shape
     angles = np.arange(height)[lines, None, None] * (sign * 2j * np.pi / (_LINES * width))
     step = math.isqrt(width)
@@ -208,23 +213,27 @@ def _twist(spectrum: Cells, lines: slice, sign: int) -> Cells:
 
 
 def _copy_bits(source: Packed, wanted: slice, target: Packed, runner: KernelRunner) -> None:
-    def copy(part: slice) -> None:
-        first, stop = wanted.start + 8 * part.start, min(wanted.start + 8 * part.stop, wanted.stop)
+    def copy(span: slice) -> None:
+        first, stop = wanted.start + 8 * span.start, min(wanted.start + 8 * span.stop, wanted.stop)
         bits = np.unpackbits(source[first // 8 : (stop + 7) // 8], bitorder="little")
-        target[part] = np.packbits(bits[first % 8 :][: stop - first], bitorder="little")
+        target[span] = np.packbits(bits[first % 8 :][: stop - first], bitorder="little")
 
     runner.run(copy, _slices(len(target), 1))
 
 
 def _touched(shape: tuple[int, ...], runner: KernelRunner) -> Cells:
-    """An array to be filled by columns. The first would otherwise wait for the system to clear every page."""
+    """Allocate an array, and write to each page in chunks.
+
+    The array is filled by columns, so the first column would otherwise wait for the system to clear every
+    page.
+    """
     array = np.empty(shape, dtype=np.complex128)
     if array.nbytes <= _QUICK_BYTES:
         return array
     pages = array.ravel()[:: _PAGE_BYTES // array.itemsize]
 
-    def touch(part: slice) -> None:
-        pages[part] = 0
+    def touch(span: slice) -> None:
+        pages[span] = 0
 
     runner.run(touch, _slices(len(pages), _PAGE_BYTES // array.itemsize))
     return array

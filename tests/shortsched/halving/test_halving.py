@@ -21,7 +21,7 @@ from tests.brute_force import KINDS, TABLE_1, assert_solves, random_fields
 from tests.reachable import optimum_by_states, repeated_fields
 
 short_ilp = partial(shortsched.solve, method="short_ilp")
-REPEATED_KINDS = (*TABLE_1, "rm", "mixed")
+REPEATED_VARIANTS = (*TABLE_1, "rm", "mixed")
 
 
 def tables_alone(instance):
@@ -30,8 +30,10 @@ def tables_alone(instance):
 
 
 @cache
-def repeated_cases(kind):
-    return [(fields, optimum_by_states(fields)) for fields in map(partial(repeated_fields, kind), range(40))]
+def repeated_cases(variant):
+    return [
+        (fields, optimum_by_states(fields)) for fields in map(partial(repeated_fields, variant), range(40))
+    ]
 
 
 def find_schedule(problem, value):
@@ -49,54 +51,54 @@ def decides_rightly(fields, best):
 
 
 @pytest.mark.parametrize("solver", [short_ilp, tables_alone], ids=["short_ilp", "tables_alone"])
-@pytest.mark.parametrize("kind", KINDS)
-def test_agrees_with_brute_force(kind, solver):
+@pytest.mark.parametrize("variant", KINDS)
+def test_agrees_with_brute_force(variant, solver):
     for seed in range(30):
-        assert_solves(solver, random_fields(kind, seed))
+        assert_solves(solver, random_fields(variant, seed))
 
 
-@pytest.mark.parametrize("kind", REPEATED_KINDS)
-def test_windows_hold_where_types_repeat(kind):
-    for fields, best in repeated_cases(kind):
+@pytest.mark.parametrize("variant", REPEATED_VARIANTS)
+def test_windows_hold_where_types_repeat(variant):
+    for fields, best in repeated_cases(variant):
         assert decides_rightly(fields, best), fields
         assert_solves(short_ilp, fields, best)
 
 
-@pytest.mark.parametrize("kind", REPEATED_KINDS)
-def test_those_cases_fail_with_half_the_split_bound(kind, monkeypatch):
+@pytest.mark.parametrize("variant", REPEATED_VARIANTS)
+def test_those_cases_fail_with_half_the_split_bound(variant, monkeypatch):
     list_steps = levels._list_steps
 
     def with_half(*arguments):
         steps, *rest = list_steps(*arguments)
-        steps.vectors[steps.kinds[steps.operations == SUMSET]] //= 2
+        steps.vectors[steps.operands[steps.operations == SUMSET]] //= 2
         return steps, *rest
 
     monkeypatch.setattr(levels, "_list_steps", with_half)
-    assert not all(decides_rightly(fields, best) for fields, best in repeated_cases(kind))
+    assert not all(decides_rightly(fields, best) for fields, best in repeated_cases(variant))
 
 
 @pytest.mark.parametrize("way", ["pairs", "transform", "copies again"])
-@pytest.mark.parametrize("kind", REPEATED_KINDS)
-def test_the_paths_of_large_tables_give_the_same_optimum(kind, way, monkeypatch):
+@pytest.mark.parametrize("variant", REPEATED_VARIANTS)
+def test_the_paths_of_large_tables_give_the_same_optimum(variant, way, monkeypatch):
     advance, taken = forward_kernels.advance, []
 
-    def leave_squares(chain, steps, step, *rest):
+    def leave_sumsets(store, steps, step, *rest):
         if steps.operations[step] == SUMSET:
             return step, 0, True
-        return advance(chain, steps.between(0, step + 1), step, *rest)
+        return advance(store, steps.between(0, step + 1), step, *rest)
 
-    def square(old, new, apart, runner, ways):
-        ways = list(ways)
+    def form_sumset(old, new, max_gap, runner, alternatives):
+        alternatives = list(alternatives)
         taken.append(way)
-        if way == "pairs" or not ways:
-            return sumset.square(old, new, apart, runner)
-        return ways[0 if way == "transform" else -1].make()
+        if way == "pairs" or not alternatives:
+            return sumset.form_sumset(old, new, max_gap, runner)
+        return alternatives[0 if way == "transform" else -1].make()
 
-    monkeypatch.setattr(forward_kernels, "advance", leave_squares)
-    monkeypatch.setattr(dp_run, "square", square)
+    monkeypatch.setattr(forward_kernels, "advance", leave_sumsets)
+    monkeypatch.setattr(dp_run, "form_sumset", form_sumset)
     monkeypatch.setattr(dp_run, "_KEPT_BYTES", 0)
     monkeypatch.setattr(runner, "_SHARED_BYTES", 0)
-    for fields, best in repeated_cases(kind)[:8]:
+    for fields, best in repeated_cases(variant)[:8]:
         assert_solves(partial(short_ilp, threads=2), fields, best)
     assert taken
 
@@ -121,7 +123,7 @@ def test_work_grows_with_the_logarithm_of_the_counts():
     assert many.largest_table < 2 * few.largest_table
 
 
-def test_takes_no_lucky_exit():
+def test_tables_are_built_even_when_the_starting_bounds_meet():
     result = short_ilp(Instance([3, 2] * 50, 2))
     assert result.objective == 125
     assert result.work.cells > 0
@@ -178,14 +180,14 @@ def test_a_stopped_run_keeps_its_schedule_and_bound():
 
 
 @pytest.mark.parametrize("bundles", [False, True])
-def test_a_plan_foretells_the_work(bundles):
+def test_a_plan_predicts_the_work(bundles):
     problem, _ = reduce(Instance(range(1, 40), 3, counts=[999] * 39))
     planned, work = plan_pass(problem, 259740, 259740, Limits(), bundles=bundles), Work()
     assert planned.solve(runner.KernelRunner(Limits(), work)) is not None
     assert planned.plan.work / 2 < work.cells < 2 * planned.plan.work
 
 
-def test_the_work_that_was_given_is_kept():
+def test_a_run_stops_at_its_limit_on_work():
     instance = Instance(range(1, 40), 3, counts=[999] * 39)
     with pytest.raises(LimitError, match="more work"):
         run("halving", partial(close_gap, most_work=10**6), instance, Limits())
@@ -196,11 +198,11 @@ def test_the_work_that_was_given_is_kept():
 def test_few_jobs_of_each_size_are_hardly_more_work_than_for_the_dp(m, p_max, share):
     times = np.random.default_rng(p_max).integers(1, p_max + 1, int(share * p_max))
     instance = Instance(times, speeds=[1, 2, 3, 2][:m])
-    # Before a square gives way, it may have tried as much as Python's cost of looking for another.
+    # Before a sumset gives up on pairs, it may spend as much as planning an alternative would cost.
     assert short_ilp(instance).work.cells < 2 * baselines.sahni(instance).work.cells + 2**26
 
 
-def test_a_square_of_costs_stops_at_its_floors(monkeypatch):
+def test_a_sumset_of_costs_stops_at_its_floors(monkeypatch):
     instance = Instance(
         np.arange(1, 21).repeat(3), 2, counts=[255] * 60, weights=[1, 2, 3] * 20, rejection_budget=6000
     )
@@ -216,6 +218,6 @@ def test_a_date_with_one_row_that_binds_still_gives_tables_of_bits():
     instance = Instance([2, 3, 1, 2], **fields)
     problem, optimum = reduce(instance)[0], baselines.lawler(instance).objective
     value = int(optimum / problem.unit)
-    planned = [plan_pass(problem, value, value, Limits(), bundles=way) for way in (True, False)]
+    planned = [plan_pass(problem, value, value, Limits(), bundles=bundles) for bundles in (True, False)]
     assert [each.layout.space.has_costs for each in planned] == [True, False]
     assert short_ilp(instance).objective == optimum

@@ -1,4 +1,4 @@
-"""Tables as Python dicts from points to costs, and seeded passages to make them with."""
+"""Tables as Python dicts from points to costs, and seeded DP runs that build them."""
 
 import itertools
 
@@ -35,7 +35,7 @@ def within(window, points):
     return {tuple(p[:-1]): max(p[-1], window[0, -1]) for p in sorted(inside, key=lambda p: -p[-1])}
 
 
-def passage_of(start, steps, goal, threads=1, **options):
+def run_of(start, steps, goal, threads=1, **options):
     runner = KernelRunner(Limits(threads=threads), Work())
     planned = plan(start, steps, goal, runner.limits)
     return planned and DPRun(planned, runner, **options)
@@ -47,7 +47,9 @@ def random_steps(rng, sums, has_costs, copies=4):
     space = Space(np.array(sums), max(len(sums), max(sums) + 1) + 1, has_costs, groups)
     tops = [*[rng.choice([1, 2, 4])] * (len(sums) - 1), rng.choice([4, 40, 150])]
     options = space.with_sums(rng.integers(0, tops, (copies, 3, len(sums))))
-    options[:, :, -1] = rng.integers(0, rng.choice([9, 10**5, 10**12]), (copies, 3)) * has_costs
+    options[:, :, -1] = rng.integers(0, rng.choice([9, 10**5, 10**12]), (copies, 3))
+    if not has_costs:
+        options[:, :, -1] = 0
     totals = [options[range(copies), way].sum(axis=0) for way in itertools.product(range(3), repeat=copies)]
     return space, adding(Moves(options, np.full(copies, 3)), np.arange(copies)), totals
 

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from shortsched.frame.limits import Limits
 from shortsched.result import Work
 from shortsched.tables.kernels.steps import DOUBLE, SUMSET, with_cuts
-from shortsched.tables.run import dp_run as passage_module
-from shortsched.tables.run import runner as effort_module
+from shortsched.tables.run import dp_run as dp_run_module
+from shortsched.tables.run import runner as runner_module
 from shortsched.tables.run.runner import KernelRunner
-from shortsched.tables.run.sumset import square
+from shortsched.tables.run.sumset import form_sumset
 from shortsched.tables.run.transform import by_fft
-from tests.shortsched.tables.dicts import SUMS, contents, narrowed, passage_of, random_steps, within
+from tests.shortsched.tables.dicts import SUMS, contents, narrowed, random_steps, run_of, within
 
 cases = given(st.integers(0, 10**6).map(np.random.default_rng), st.sampled_from(SUMS), st.booleans())
 
@@ -23,20 +23,20 @@ cases = given(st.integers(0, 10**6).map(np.random.default_rng), st.sampled_from(
 @pytest.fixture(autouse=True, scope="module")
 def treat_small_tables_as_large():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(effort_module, "_SHARED_BYTES", 0)
-        patch.setattr(passage_module, "_KEPT_BYTES", 0)
+        patch.setattr(runner_module, "_SHARED_BYTES", 0)
+        patch.setattr(dp_run_module, "_KEPT_BYTES", 0)
         yield
 
 
 def followed_by(steps, operation, vector):
-    operations, kinds = np.append(steps.operations, operation), np.append(steps.kinds, 0)
-    return steps._replace(operations=operations, kinds=kinds, vectors=np.array([vector]))
+    operations, operands = np.append(steps.operations, operation), np.append(steps.operands, 0)
+    return steps._replace(operations=operations, operands=operands, vectors=np.array([vector]))
 
 
 def assert_reaches(space, steps, totals, rng, copies=1):
-    """The last table has just these totals, and the way back from some of them adds up."""
+    """The last table has just these totals, and backtracking from some of them adds up."""
     goal = narrowed(rng, totals)
-    dp_run, expected = passage_of(space.origin(), steps, goal, int(rng.integers(1, 3))), within(goal, totals)
+    dp_run, expected = run_of(space.origin(), steps, goal, int(rng.integers(1, 3))), within(goal, totals)
     assert (contents(dp_run.table) if dp_run else {}) == expected
     for point, cost in list(expected.items())[:3]:
         chosen = dp_run.choices_for(np.array([*point, cost]), len(steps.choices))
@@ -51,11 +51,11 @@ def test_adding_copies(rng, sums, has_costs):
 
 
 @cases
-def test_squaring(rng, sums, has_costs):
+def test_forming_the_sumset(rng, sums, has_costs):
     space, steps, totals = random_steps(rng, sums, has_costs, copies=3)
-    apart = np.ptp(totals, axis=0)
+    max_gap = np.ptp(totals, axis=0)
     pairs = [a + b for a, b in itertools.combinations_with_replacement(totals, 2)]
-    assert_reaches(space, followed_by(steps, SUMSET, apart), pairs, rng, copies=2)
+    assert_reaches(space, followed_by(steps, SUMSET, max_gap), pairs, rng, copies=2)
 
 
 @cases
@@ -70,12 +70,12 @@ def test_stretching_by_any_factor(rng, sums, has_costs):
     space, steps, totals = random_steps(rng, sums, has_costs, copies=3)
     factor = int(rng.choice([3, 5, 70] if len(sums) == 2 else [3]))
     goal = narrowed(rng, factor * np.array(totals))
-    dp_run = passage_of(space.origin(), followed_by(steps, DOUBLE, [factor] * space.coordinates), goal)
+    dp_run = run_of(space.origin(), followed_by(steps, DOUBLE, [factor] * space.coordinates), goal)
     assert (contents(dp_run.table) if dp_run else {}) == within(goal, factor * np.array(totals))
 
 
 @cases
-def test_a_cut_holds_on_the_way(rng, sums, _):
+def test_a_cut_between_copies_holds(rng, sums, _):
     space, steps, _ = random_steps(rng, sums, has_costs=False)
     halves = [
         [steps.options[k, a] + steps.options[k + 1, b] for a in range(3) for b in range(3)] for k in (0, 2)
@@ -87,9 +87,9 @@ def test_a_cut_holds_on_the_way(rng, sums, _):
 
 
 @cases
-def test_the_squares_of_large_tables(rng, sums, has_costs):
+def test_the_sumsets_of_large_tables(rng, sums, has_costs):
     space, steps, totals = random_steps(rng, sums, has_costs, copies=3)
-    old = passage_of(space.origin(), steps, np.array([np.min(totals, 0), np.max(totals, 0)])).table
+    old = run_of(space.origin(), steps, np.array([np.min(totals, 0), np.max(totals, 0)])).table
     old = old.held_in(np.dtype(np.int64)) if has_costs else old
     pairs = [a + b for a, b in itertools.combinations_with_replacement(totals, 2)]
     window, runner = narrowed(rng, pairs), KernelRunner(Limits(threads=2), Work())
@@ -98,7 +98,7 @@ def test_the_squares_of_large_tables(rng, sums, has_costs):
     new = space.table(
         window, np.empty(np.prod(outer) * (width if has_costs else (width + 63) // 64), old.cells.dtype)
     )
-    assert square(old, new, np.ptp(totals, axis=0), runner) is None
+    assert form_sumset(old, new, np.ptp(totals, axis=0), runner) is None
     assert contents(new) == within(window, pairs)
     assert has_costs or contents(by_fft(old, old, window, runner)) == within(window, pairs)
 
@@ -106,7 +106,7 @@ def test_the_squares_of_large_tables(rng, sums, has_costs):
 @cases
 def test_finding_a_cell(rng, sums, has_costs):
     space, steps, totals = random_steps(rng, sums, has_costs)
-    table = passage_of(space.origin(), steps, np.array([np.min(totals, 0), np.max(totals, 0)])).table
+    table = run_of(space.origin(), steps, np.array([np.min(totals, 0), np.max(totals, 0)])).table
     window = narrowed(rng, totals)
     cell, expected = table.cell_within(window), within(window, totals)
     assert (cell is None) == (not expected)

@@ -1,4 +1,4 @@
-"""The way back follows few targets, however they spread."""
+"""Backtracking follows few targets, however they spread."""
 
 import itertools
 import math
@@ -60,25 +60,25 @@ def test_the_cheaper_pair_takes_over(cost, amounts):
         Instance([[3, 9], [7, 4], [5, 5], [8, 9], [2, 6], [9, 7]] * 3, counts=[2**9 - 1] * 18),
     ],
 )
-def test_the_way_back_keeps_within_its_bound_from_targets_all_over_a_table(instance, monkeypatch):
+def test_backtracking_keeps_within_its_bound_from_targets_all_over_a_table(instance, monkeypatch):
     """Every count is 2^k - 1, so the windows are at their widest, and every cell of one is made a target."""
     monkeypatch.setattr(dp_run, "_KEPT_BYTES", 2**30)
     problem, _ = reduce(instance)
     value = int(solve(instance).objective / problem.unit)
     planned = plan_pass(problem, value, value, Limits())
     made = dp_run.DPRun(planned.plan, KernelRunner(Limits(), Work()))
-    steps, chain = planned.plan.steps, made._chain
-    squares = np.flatnonzero(steps.operations == SUMSET)[-5:][::-1]
-    widest = made._layer(end := squares[0] + 1)
+    steps, store = planned.plan.steps, made._store
+    sumsets = np.flatnonzero(steps.operations == SUMSET)[-5:][::-1]
+    widest = made._layer(end := sumsets[0] + 1)
     points = widest.relative(np.array([[*point, cost] for point, cost in contents(widest).items()]))[:1500]
-    assert len(points) > most_targets(made._layer(squares[0]).shape), "the targets must start out too many"
+    assert len(points) > most_targets(made._layer(sumsets[0]).shape), "the targets must start out too many"
 
     targets, total = Targets(points, np.ones(len(points), np.int64)), (points + widest.corner).sum(axis=0)
     chosen = np.zeros((len(steps.choices), steps.options.shape[1]), np.int64)
-    by_kind = steps._replace(types=np.arange(len(steps.choices)), copies=np.ones_like(steps.copies))
-    for step in squares:
+    by_operand = steps._replace(types=np.arange(len(steps.choices)), copies=np.ones_like(steps.copies))
+    for step in sumsets:
         targets, end = (
-            backtracking_kernels.trace(chain, by_kind, step, end, targets, chosen, made._empty),
+            backtracking_kernels.trace(store, by_operand, step, end, targets, chosen, made._empty),
             step,
         )
         assert len(targets.points) <= most_targets(made._layer(step).shape)

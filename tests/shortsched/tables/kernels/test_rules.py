@@ -5,27 +5,25 @@ import itertools
 import numpy as np
 import pytest
 
-from shortsched import LimitError
 from shortsched.tables.kernels.bit_sumset_kernels import Runs, longest_runs_cover
 from shortsched.tables.kernels.cost_sumset_kernels import is_final
 from shortsched.tables.kernels.layers import settle_costs
 from shortsched.tables.kernels.window_kernels import halves, tighten
-from shortsched.tables.run.table import cost_type
 
 
 @pytest.mark.parametrize("apart", range(4))
-def test_the_window_of_the_halves_is_the_least_that_holds_them(apart):
+def test_the_window_of_the_halves_is_the_least_that_holds_them(max_gap):
     for low, high in itertools.combinations_with_replacement(range(9), 2):
-        found = [a for a in range(20) for b in range(20) if low <= a + b <= high and abs(a - b) <= apart]
-        bottom, top = halves(low, high, apart, False)
+        found = [a for a in range(20) for b in range(20) if low <= a + b <= high and abs(a - b) <= max_gap]
+        bottom, top = halves(low, high, max_gap, False)
         assert list(range(max(0, bottom), top + 1)) == sorted(set(found))
 
 
 @pytest.mark.parametrize("apart", range(4))
-def test_costs_raised_to_the_bottom_of_their_window_do_no_harm(apart):
+def test_costs_raised_to_the_bottom_of_their_window_do_no_harm(max_gap):
     for low, a, b in itertools.product(range(9), repeat=3):
-        bottom, _ = halves(low, 20, apart, True)
-        assert abs(a - b) > apart or max(a, bottom) + max(b, bottom) <= max(a + b, low)
+        bottom, _ = halves(low, 20, max_gap, True)
+        assert abs(a - b) > max_gap or max(a, bottom) + max(b, bottom) <= max(a + b, low)
 
 
 def test_axes_and_their_sum_tighten_each_other():
@@ -35,7 +33,7 @@ def test_axes_and_their_sum_tighten_each_other():
     assert not tighten(np.array([[0, 0, 17, 0], [10, 6, 30, 0]]), np.array([2, 2]))
 
 
-def test_longest_runs_must_cover_the_whole_piece():
+def test_longest_runs_must_cover_the_whole_segment():
     runs = Runs(None, None, None, np.array([[2, 5], [10, 11], [0, -1]]))
     assert longest_runs_cover(runs, 0, 1, 12, 16)
     assert not longest_runs_cover(runs, 0, 1, 11, 16)
@@ -53,9 +51,3 @@ def test_costs_are_settled_into_their_window():
     cells = np.array([-1, 0, 5, 6], np.int16)
     settle_costs(cells, 0, 4, 5, np.int16(99))
     assert cells.tolist() == [0, 0, 5, 99]
-
-
-def test_cells_are_wide_enough_for_their_costs():
-    assert [cost_type(top).itemsize for top in (4095, 4096, 2**28 - 1, 2**28, 2**59)] == [2, 4, 4, 8, 8]
-    with pytest.raises(LimitError, match="2\\^60"):
-        cost_type(2**60)
