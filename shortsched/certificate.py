@@ -1,6 +1,7 @@
-"""Job values that show that no schedule is better, and their check. docs/certificates.md has the argument.
+"""Certificates of optimality, and their checker. docs/certificates.md has the argument.
 
-Like the verifier, this works from the instance as the user stated it, and shares no code with any solver.
+Like the verifier, the checker works from the instance as the user stated it, and shares no code with any
+solver.
 """
 
 import math
@@ -18,18 +19,27 @@ from shortsched.exact import shown
 from shortsched.frame.widths import Integers, exact_sum, fits_word, integers, largest, width_for
 from shortsched.instance import Instance
 
-# Pairs of job and kind of machine, words of all tables, and words of one: up to half a minute, and 256 MiB.
+# The most pairs of job and machine class, words in all tables, and words in one table. They keep a check
+# within half a minute, and a table within 256 MiB.
 _MAX_PAIRS, _MAX_CELLS, _MAX_TABLE = 2 * 10**6, 4 * 10**9, 2**25
 _PYTHON_INTEGER_WORDS = 32
 # The most arrays with an entry for each job that the check holds at once.
 _ARRAYS = 20
 
-Tick = Callable[[], None]
+CheckTime = Callable[[], None]
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """`values` has a whole number for each listed job. `weight_price` is 0 unless jobs may be left out."""
+    """Job values that prove that no schedule is better than a given objective.
+
+    The proof is that the machines cannot hold jobs of as much total value as a better schedule must place.
+
+    Attributes:
+        values: A whole number, 0 or more, for each listed job. It counts once for each copy.
+        weight_price: The most value that a job may have per unit of its weight. It is 0 unless jobs may be
+            rejected.
+    """
 
     values: tuple[int, ...]
     weight_price: int = 0
@@ -38,13 +48,13 @@ class Certificate:
 class _Machine(NamedTuple):
     speed: Fraction
     capacity: int
-    column: int  # Of the tables of times and eligibility, if there are any.
+    column: int  # Its column in the tables of times and eligibility, if there are any.
 
 
 class _Jobs(NamedTuple):
-    """Those of some value that fit one machine. Sizes and values are wide enough for their totals."""
+    """The jobs of positive value that fit one machine. Sizes and values are wide enough for their totals."""
 
-    rooms: Integers  # The most load that the machine may have from the job's date on.
+    load_limits: Integers  # The most load that the machine may have from the job's date on.
     sizes: Integers
     values: Integers
     copies: Integers
@@ -57,33 +67,35 @@ def check_certificate(
     instance: Instance,
     objective: Fraction,
     certificate: Certificate,
-    tick: Tick = lambda: None,
+    check_time: CheckTime = lambda: None,
     fits: Callable[[int], bool] = lambda _: True,
 ) -> None:
     """Return only if the certificate shows that no schedule is strictly better than `objective`.
 
-    `tick` is called now and then, and may raise to end the check. `fits` says whether the check may hold so
-    many bytes.
+    `check_time` is called now and then, and may raise to end the check. `fits` says whether the check may
+    hold so many bytes.
 
     Raises:
-        ScheduleError: It does not.
-        LimitError: Its knapsacks are too large to tell.
+        ScheduleError: The certificate does not show that.
+        LimitError: The certificate's knapsacks are too large to check.
     """
     _check_form(instance, certificate)
     held = _ARRAYS * len(instance.times) * _entry_bytes(instance, objective, certificate)
     if not fits(held):
         raise LimitError("its check needs more memory than the limit")
-    tick()
+    check_time()
     values = integers(certificate.values)
     owed = _value_to_place(instance, objective, values, certificate.weight_price)
     machines, rough = machines_to_check(instance), {}
     for machine in machines:
-        rough[machine] = _fractional(_jobs_of(instance, objective, values, machine, tick), machine, tick)
+        rough[machine] = _upper_bound(
+            _jobs_of(instance, objective, values, machine, check_time), machine, check_time
+        )
     most, spent, is_exact = sum(number * rough[machine] for machine, number in machines.items()), 0, True
     for machine, number in machines.items():
         if most < owed:
             return
-        jobs = _merged(_jobs_of(instance, objective, values, machine, tick), tick)
+        jobs = _merged(_jobs_of(instance, objective, values, machine, check_time), check_time)
         jobs, shape = _for_table(jobs, machine.capacity)
         total = int(jobs.values @ jobs.copies)
         words = math.prod(shape) * (
@@ -94,7 +106,7 @@ def check_certificate(
         if words > _MAX_TABLE or spent + cells > _MAX_CELLS or not fits(held + 2 * 8 * words):
             is_exact = False
         else:
-            most -= number * (rough[machine] - _knapsack(jobs, shape, width_for(total), tick))
+            most -= number * (rough[machine] - _knapsack(jobs, shape, width_for(total), check_time))
             spent += cells
     if most >= owed and not is_exact:
         raise LimitError("its knapsacks are too large to check")
@@ -105,7 +117,7 @@ def check_certificate(
 
 
 def machines_to_check(instance: Instance) -> Counter[_Machine]:
-    """How many machines there are of each kind. Raises LimitError if no certificate could be checked."""
+    """The number of machines in each class. Raises LimitError if no certificate could be checked."""
     differ = instance.times.scaled.ndim == 2 or instance.allowed is not None
     capacities = instance.capacities or [instance.n] * instance.machines
     columns = range(instance.machines) if differ else [0] * instance.machines
@@ -128,7 +140,7 @@ def _check_form(instance: Instance, certificate: Certificate) -> None:
 
 
 def _entry_bytes(instance: Instance, objective: Fraction, certificate: Certificate) -> int:
-    """Of an array. A few of them hold products, which may be Python integers where the factors are words."""
+    """The size of an array's entry. Some arrays hold products, which may be too large for a word."""
     columns = (instance.times, instance.weights, instance.release_dates, instance.due_dates)
     numbers = [largest(column.scaled) * column.denominator for column in columns if column is not None]
     numbers += [max(certificate.values, default=0), certificate.weight_price, abs(objective.numerator)]
@@ -160,8 +172,8 @@ def _counts(instance: Instance) -> Integers:
     return np.ones(len(instance.times), np.int64) if instance.counts is None else instance.counts
 
 
-def _rooms(instance: Instance, objective: Fraction, speed: Fraction) -> Integers:
-    """For each job, the most load that a better schedule has of it and all jobs that have no longer."""
+def _load_limits(instance: Instance, objective: Fraction, speed: Fraction) -> Integers:
+    """For each job, the most load in a better schedule of that job and all whose dates are as tight."""
     dates = instance.release_dates if instance.objective == "cmax" else instance.due_dates
     start, sign = {"cmax": (objective, -1), "lmax": (objective, 1)}.get(instance.objective, (Fraction(0), 1))
     scaled = np.zeros(len(instance.times), np.int64) if dates is None else dates.scaled
@@ -175,69 +187,69 @@ def _rooms(instance: Instance, objective: Fraction, speed: Fraction) -> Integers
 
 
 def _jobs_of(
-    instance: Instance, objective: Fraction, values: Integers, machine: _Machine, tick: Tick
+    instance: Instance, objective: Fraction, values: Integers, machine: _Machine, check_time: CheckTime
 ) -> _Jobs:
-    tick()
+    check_time()
     times, counts = instance.times.scaled, _counts(instance)
     sizes = times if times.ndim == 1 else times[:, machine.column]
-    rooms = _rooms(instance, objective, machine.speed)
-    tick()
-    is_kept = (values > 0) & (counts > 0) & (sizes <= rooms)
+    load_limits = _load_limits(instance, objective, machine.speed)
+    check_time()
+    is_kept = (values > 0) & (counts > 0) & (sizes <= load_limits)
     if instance.allowed is not None:
         is_kept &= instance.allowed[:, machine.column]
     sizes, values = (integers(column, largest(column) * instance.n) for column in (sizes, values))
-    return _Jobs(rooms, sizes, values, counts).only(is_kept)
+    return _Jobs(load_limits, sizes, values, counts).only(is_kept)
 
 
-def _fractional(jobs: _Jobs, machine: _Machine, tick: Tick) -> int:
-    """An upper bound: the knapsack in which jobs may be cut, or that of the capacity alone."""
-    room = min(largest(jobs.rooms), int(jobs.sizes @ jobs.copies))
+def _upper_bound(jobs: _Jobs, machine: _Machine, check_time: CheckTime) -> int:
+    """Bound the value on a machine by the fractional knapsack, or by the number of jobs that fit."""
+    limit = min(largest(jobs.load_limits), int(jobs.sizes @ jobs.copies))
     # No more jobs fit than of the shortest.
     shortest = jobs.only(np.argsort(jobs.sizes))
     loads = np.cumsum(shortest.sizes * shortest.copies)
-    whole = int(np.count_nonzero(loads <= room))
+    whole = int(np.count_nonzero(loads <= limit))
     fitting = int(shortest.copies[: whole + 1].sum())
     if whole < len(loads):
-        fitting += (room - int(loads[whole])) // int(shortest.sizes[whole])
+        fitting += (limit - int(loads[whole])) // int(shortest.sizes[whole])
     del shortest, loads
-    tick()
+    check_time()
     order = np.argsort(-jobs.values)
     copies = jobs.copies[order]
     taken = np.clip(min(machine.capacity, fitting) - (np.cumsum(copies) - copies), 0, copies)
-    return min(int(jobs.values[order] @ taken), _with_a_job_cut(jobs, room, tick))
+    return min(int(jobs.values[order] @ taken), _fractional_knapsack(jobs, limit, check_time))
 
 
-def _with_a_job_cut(jobs: _Jobs, room: int, tick: Tick) -> int:
-    """Jobs go in by falling value for their size. Quickselect finds the ratio at which the room runs out."""
+def _fractional_knapsack(jobs: _Jobs, limit: int, check_time: CheckTime) -> int:
+    """Take jobs by descending value per size. Quickselect finds the ratio at which the limit is reached."""
     total, pivots = 0, random.Random(0)
     while len(jobs.sizes):
-        tick()
+        check_time()
         pivot = pivots.randrange(len(jobs.sizes))
         size, value = int(jobs.sizes[pivot]), int(jobs.values[pivot])
         lead = _times(jobs.values, size) - _times(jobs.sizes, value)
-        tick()
+        check_time()
         loads, is_denser, is_sparser = jobs.sizes * jobs.copies, lead > 0, lead < 0
         del lead
-        if loads[is_denser].sum() > room:
+        if loads[is_denser].sum() > limit:
             jobs = jobs.only(is_denser)
             continue
-        room -= int(loads[~is_sparser].sum())
+        limit -= int(loads[~is_sparser].sum())
         total += int((jobs.values * jobs.copies)[~is_sparser].sum())
-        if room < 0:  # The excess is cut from the jobs of the pivot's ratio.
-            return total + value * room // size
+        if limit < 0:  # The excess is cut from the jobs of the pivot's ratio.
+            return total + value * limit // size
         jobs = jobs.only(is_sparser)
     return total
 
 
-def _merged(jobs: _Jobs, tick: Tick) -> _Jobs:
-    """Least room first, with equal jobs as copies of one."""
+def _merged(jobs: _Jobs, check_time: CheckTime) -> _Jobs:
+    """Sort the jobs by load limit, and merge equal jobs into copies of one."""
     order = np.arange(len(jobs.sizes))
-    for column in jobs.values, jobs.sizes, jobs.rooms:
-        tick()
+    for column in jobs.values, jobs.sizes, jobs.load_limits:
+        check_time()
         order = order[np.argsort(column[order], kind="stable")]
-    tick()
+    check_time()
     jobs, is_first = jobs.only(order), np.arange(len(order)) == 0
-    for column in jobs.values, jobs.sizes, jobs.rooms:
+    for column in jobs.values, jobs.sizes, jobs.load_limits:
         is_first[1:] |= column[1:] != column[:-1]
     return jobs.only(is_first)._replace(copies=np.add.reduceat(jobs.copies, np.flatnonzero(is_first)))
 
@@ -245,21 +257,21 @@ def _merged(jobs: _Jobs, tick: Tick) -> _Jobs:
 def _for_table(jobs: _Jobs, capacity: int) -> tuple[_Jobs, tuple[int, int]]:
     """The copies that could be taken, in their largest unit, and the shape of their table of jobs by load."""
     unit, total = int(np.gcd.reduce(jobs.sizes, initial=0)) or 1, exact_sum(jobs.copies)
-    fitting = np.where(jobs.sizes > 0, jobs.rooms // np.maximum(jobs.sizes, 1), total)
+    fitting = np.where(jobs.sizes > 0, jobs.load_limits // np.maximum(jobs.sizes, 1), total)
     copies = np.minimum(np.minimum(jobs.copies, min(capacity, total)), fitting).astype(np.int64)
-    jobs = _Jobs(jobs.rooms // unit, jobs.sizes // unit, jobs.values, copies)
-    load = min(int(jobs.sizes @ copies), largest(jobs.rooms))
+    jobs = _Jobs(jobs.load_limits // unit, jobs.sizes // unit, jobs.values, copies)
+    load = min(int(jobs.sizes @ copies), largest(jobs.load_limits))
     return jobs, (capacity + 1 if capacity < total else 1, load + 1)
 
 
-def _knapsack(jobs: _Jobs, shape: tuple[int, int], width: type, tick: Tick) -> int:
-    """Each cell has a value that some set reaches with at most that many jobs and at most that load."""
+def _knapsack(jobs: _Jobs, shape: tuple[int, int], width: type, check_time: CheckTime) -> int:
+    """Solve the knapsack by a DP over the number of jobs and the load, which are upper bounds in a cell."""
     best: Integers = np.zeros(shape, width)
     for job in zip(*jobs, strict=True):
-        room, size, value, left = map(int, job)
-        stop, copies = min(room + 1, shape[1]), 1
+        limit, size, value, left = map(int, job)
+        stop, copies = min(limit + 1, shape[1]), 1
         while left:  # In bundles of 1, 2, 4, ...
-            tick()
+            check_time()
             copies = min(copies, left)
             slots, load = copies if shape[0] > 1 else 0, size * copies
             cells = best[slots:, load:stop]

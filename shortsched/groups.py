@@ -1,4 +1,4 @@
-"""Jobs that must share a machine, as one job."""
+"""Merges jobs that must share a machine into one job, and splits the result again."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -72,7 +72,7 @@ def merged(instance: Instance, groups: Sequence[str]) -> tuple[Instance, Indices
 
 
 def spread(result: Result, instance: Instance, group_of: Indices) -> Result:
-    """The result for the groups, as one for the jobs of `instance`."""
+    """Turn the result for the merged jobs into a result for the jobs of `instance`."""
     if result.placement is None:
         return replace(result, instance=instance)
     counts = np.ones(len(group_of), np.int64) if instance.counts is None else instance.counts

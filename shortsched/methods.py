@@ -1,4 +1,4 @@
-"""`solve` and `certify`. Methods are imported late, since loading Numba takes a while."""
+"""`solve`, `certify` and `warm_up`. Solvers are imported late, since loading Numba takes a while."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -26,21 +26,29 @@ def solve(
     threads: int | None = 1,
     progress: Callable[[Fraction, Fraction | None], None] | None = None,
 ) -> Result:
-    """Minimise the instance's objective.
+    """Find a schedule that minimises the instance's objective, and prove that it does.
+
+    At the time limit or on Ctrl-C, the best schedule and the best bound so far are returned.
 
     Args:
         instance: The jobs and machines.
-        method: "auto" takes every sound shortcut. "short_ilp" is the halving with full windows.
-            "paper" runs the programs of Hermelin and Shabtay as printed, which give only a lower bound.
-        time_limit: Seconds, after which the best schedule and bound so far are returned.
-        memory_limit: GiB for tables. By default 8, or most of the free memory if that is less.
-        gap: Stop once the schedule is proved to be within this share of the optimum.
-        threads: How many threads fill the tables. With two or more, "auto" also improves its schedule on the
-            second.
-        progress: Called with the lower bound and the best objective as they close in.
+        method: "auto" combines heuristics, bounds and exact searches, and takes any size. "short_ilp" runs
+            the halving algorithm alone, with full windows. "paper" runs the programs of Hermelin and Shabtay
+            as printed, which prove only a lower bound.
+        time_limit: The most seconds to take. Compiling does not count. By default there is no limit.
+        memory_limit: The GiB that tables may take. The default is 8, or most of the free memory if that is
+            less.
+        gap: Stop once the schedule is proved to be within this fraction of the optimum, such as 0.01 for 1%.
+        threads: The number of threads that fill the tables. With two or more, "auto" also improves its
+            schedule on the second thread.
+        progress: A function that is called with the lower bound and the best objective as they improve. The
+            objective is None until there is a schedule.
+
+    Returns:
+        The best schedule and the best lower bound. Its `status` says whether the schedule is proved optimal.
 
     Raises:
-        InputError: A setting is wrong.
+        InputError: An argument is wrong.
         UnsupportedError: The method does not take this problem.
         LimitError: The tables would not fit. "auto" never raises it.
     """
@@ -70,10 +78,24 @@ def _solver(method: str) -> Callable[..., Result]:
 def certify(
     instance: Instance, result: Result, time_limit: float | None = None, *, memory_limit: float | None = None
 ) -> Certificate | None:
-    """Job values that show, to a checker that trusts no solver, that no schedule is better than the result's.
+    """Look for a certificate that no schedule is better than the result's.
 
-    None if there is no schedule, or no such values are found: not every optimum has them. The search also
-    gives up on Ctrl-C, and at its limits, which are those of `solve`.
+    A certificate gives each job a value, and can be checked without trusting any solver. Not every optimum
+    has one.
+
+    Args:
+        instance: The jobs and machines.
+        result: A result for that instance.
+        time_limit: The most seconds to take. By default there is no limit.
+        memory_limit: The most GiB to take, with the same default as in `solve`.
+
+    Returns:
+        A certificate that the checker has accepted. It is None if the result has no schedule, if no
+            certificate is found, or if a limit or Ctrl-C ends the search.
+
+    Raises:
+        InputError: An argument is wrong.
+        ScheduleError: The result's schedule breaks a rule of the instance.
     """
     if not isinstance(instance, Instance) or not isinstance(result, Result):
         raise InputError("certify takes a shortsched.Instance, and a Result for it")
@@ -93,7 +115,8 @@ def certify(
 def warm_up() -> None:
     """Compile and load all kernels now, so that no later solve on machine integers waits for one.
 
-    With an empty cache that takes a few minutes, and with a full one a few seconds.
+    A kernel is an inner loop that Numba compiles on first use and keeps in a cache on disk. This call takes a
+    few minutes with an empty cache, and a few seconds with a full one.
     """
     from shortsched.rehearsal import REHEARSALS
 

@@ -65,3 +65,38 @@ def test_every_kernel_states_its_largest_value():
 
 def test_only_one_module_knows_how_wide_a_word_is():
     assert [path.name for path in FILES if "WORD_LIMIT" in path.read_text(encoding="utf-8")] == ["widths.py"]
+
+
+# Load limits come from `Problem` and `Timing`. The other modules here have a reason of their own.
+MAY_DIVIDE_BY_A_PACE = {
+    "shortsched/frame/problem.py",
+    "shortsched/start/prices.py",  # It inlines `Timing`'s two methods, to divide only once.
+    # These turn paces into speeds or scale factors, and none into a load limit.
+    "shortsched/auto/configuration/certifying.py",
+    "shortsched/start/capacities.py",
+    "shortsched/start/exact_greedy.py",
+    "shortsched/start/fractional.py",
+    "shortsched/start/pooled.py",
+}
+
+
+def divisors(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.BinOp | ast.AugAssign) and isinstance(
+            node.op, ast.Div | ast.FloorDiv | ast.Mod
+        ):
+            yield node.right if isinstance(node, ast.BinOp) else node.value
+        elif isinstance(node, ast.Call) and re.search(
+            r"divmod|divide|Fraction|quotient", ast.unparse(node.func)
+        ):
+            yield from node.args[1:2]
+
+
+def test_only_the_named_modules_divide_by_a_pace():
+    found = {
+        path.relative_to(ROOT).as_posix()
+        for path in FILES
+        for divisor in divisors(ast.parse(path.read_text(encoding="utf-8")))
+        if re.search(r"(?<![a-z])paces?(?![a-z])", ast.unparse(divisor))
+    }
+    assert found == MAY_DIVIDE_BY_A_PACE

@@ -1,9 +1,13 @@
-"""Jansen and Rohwedder's halving, in O(M Delta)^(2M) steps for each bit of b; by FFT, the root of that.
+"""Jansen and Rohwedder's halving algorithm.
 
-Pad a solution with zero columns to 2^L columns. Pair them, share each pair fractionally, move to a
-vertex and round its M fractions: the halves differ by at most M spans in each row, a row's span being
-its greatest entry minus its least. So depth k needs only a window around b / 2^k, and each table is the
-square of the one below. Narrow windows come first, since a known solution thins out the full ones.
+It takes O(M Delta)^(2M) steps for each bit of b, or without costs, by FFT, the square root of that.
+
+Pad a solution with zero columns until it has 2^L columns. Pair them, share each pair fractionally between two
+halves, move to a vertex and round its M fractions. The halves then differ by at most M spans in each row,
+where a row's span is its greatest entry minus its least. So depth k needs only a window around b / 2^k, and
+each table is the sumset of the table below with itself. Narrow windows are tried first, since a known
+solution prunes the full ones.
+
 Source: K. Jansen and L. Rohwedder, On integer programming, discrepancy, and convolution (2022),
 doi:10.1287/moor.2022.1308.
 """
@@ -18,10 +22,10 @@ import numpy as np
 from shortsched.frame.chunks import entry_bytes, time_checked
 from shortsched.frame.limits import Limits
 from shortsched.frame.widths import Integers, integers, largest
-from shortsched.ilp.min_plus import least_cost_square
-from shortsched.ilp.program import Plan, extremes, unlimited
+from shortsched.ilp.min_plus import min_plus_sumset
+from shortsched.ilp.program import MethodPlan, extremes, unlimited
 from shortsched.ilp.relaxation import Vertex, relax
-from shortsched.ilp.squares import Table, Window, boolean_square, from_pieces, nearest_halves
+from shortsched.ilp.sumsets import PointTable, Window, from_chunks, nearest_halves, sumset
 
 # What a level costs in Python, however small its table.
 _STEPS_PER_LEVEL = 200_000
@@ -52,7 +56,7 @@ class _Halving:
         self.depth = int(max(size - 1, 1)).bit_length()
 
     def windows(self, spread: Integers) -> list[Window]:
-        """From b down to single columns, if two halves differ by at most `spread`."""
+        """The windows from b down to single columns, if two halves differ by at most `spread`."""
         low = high = self.b
         windows = [Window(low, high)]
         for height in time_checked(reversed(range(self.depth)), self.limits):
@@ -86,14 +90,14 @@ class _Halving:
             if len(tables) > 1 and window.same_as(below.window) and below.same_as(tables[-2], self.limits):
                 tables.append(below)
             elif self.has_costs:
-                pieces = least_cost_square(below, window, spread, self.at_most, self.limits)
-                cheap = (piece.only(self._reduced_costs(piece) <= budget) for piece in pieces)
-                tables.append(from_pieces(cheap, self.limits))
+                sums = min_plus_sumset(below, window, spread, self.at_most, self.limits)
+                cheap = (chunk.only(self._reduced_costs(chunk) <= budget) for chunk in sums)
+                tables.append(from_chunks(cheap, self.limits))
             else:
-                tables.append(from_pieces(boolean_square(below, window, self.limits), self.limits))
-        return self._walk_back(tables) if len(tables[-1].points) else None
+                tables.append(from_chunks(sumset(below, window, self.limits), self.limits))
+        return self._backtrack(tables) if len(tables[-1].points) else None
 
-    def _single_columns(self, window: Window) -> Table:
+    def _single_columns(self, window: Window) -> PointTable:
         """The deepest table. Its `halves` hold the column of each point, or -1 for the zero column."""
         costs, found = self.vertex.program.c, {}
         options = [(0, -1, 0 * self.b), *zip(costs[self.columns], self.columns, self.A.T, strict=True)]
@@ -104,15 +108,15 @@ class _Halving:
             if ((window.low <= point) & (point <= window.high)).all():
                 found[tuple(point - window.low)] = cost, j
         points = sorted(found)
-        return Table(
+        return PointTable(
             window,
             np.array(points, dtype=np.int64).reshape(-1, len(self.b)),
             integers([found[point][0] for point in points]),
             np.array([[found[point][1]] for point in points], dtype=np.int64),
         )
 
-    def _reduced_costs(self, table: Table) -> Integers:
-        """No part of a solution has a greater reduced cost than the whole."""
+    def _reduced_costs(self, table: PointTable) -> Integers:
+        """The reduced cost of each point. No part of a solution has a greater one than the whole."""
         duals, scale = self.vertex.duals[self.rows], self.vertex.scale
         corner = duals @ table.window.low
         bound = scale * (largest(table.costs) + 1) + (abs(duals) @ table.window.shape) + abs(corner)
@@ -120,8 +124,8 @@ class _Halving:
         reduced: Integers = integers(table.costs, bound) * scale - prices - corner
         return reduced
 
-    def _walk_back(self, tables: list[Table]) -> Integers:
-        """Push multiplicities down from b, so that each entry of a table is split only once."""
+    def _backtrack(self, tables: list[PointTable]) -> Integers:
+        """Recover x. Multiplicities are pushed down from b, so each entry of a table is split only once."""
         wanted = Counter({0: 1})
         for table, below in zip(tables[:0:-1], tables[-2::-1], strict=True):
             halves: Counter[int] = Counter()
@@ -141,7 +145,7 @@ class _Halving:
         return x
 
 
-def plan(vertex: Vertex, limits: Limits) -> Plan:
+def plan(vertex: Vertex, limits: Limits) -> MethodPlan:
     halving = _Halving(vertex, limits)
     windows = halving.windows(len(halving.b) * halving.span)
     sizes = [window.cells for window in time_checked(windows, limits)]
@@ -149,12 +153,14 @@ def plan(vertex: Vertex, limits: Limits) -> Plan:
     if not halving.has_costs:
         padded = [cells * 2 ** len(halving.b) for cells in time_checked(sizes, limits)]
         steps = overhead + sum(cells * cells.bit_length() for cells in time_checked(padded, limits))
-        return Plan(steps, 32 * max(padded) + point_bytes * sum(sizes), halving.solve)
+        return MethodPlan(steps, 32 * max(padded) + point_bytes * sum(sizes), halving.solve)
     cost_bytes = entry_bytes(largest(vertex.program.c) << halving.depth)
     # A table has at most an entry for each multiset of columns.
-    kinds = len(halving.columns)
-    multisets = [math.comb(kinds + (1 << height), kinds) for height in range(min(len(sizes), 5))]
+    columns = len(halving.columns)
+    multisets = [math.comb(columns + (1 << height), columns) for height in range(min(len(sizes), 5))]
     entries = [min(pair) for pair in zip_longest(reversed(sizes), multisets, fillvalue=max(sizes))]
     entry_size = point_bytes + cost_bytes + 16
     memory = 24 * max(sizes) + entry_size * (sum(entries) + 3 * max(entries))
-    return Plan(overhead + sum(size * size for size in entries) // 2 ** len(halving.b), memory, halving.solve)
+    return MethodPlan(
+        overhead + sum(size * size for size in entries) // 2 ** len(halving.b), memory, halving.solve
+    )

@@ -1,4 +1,4 @@
-"""The integer solutions of some equations, of either sign. FLINT reduces their basis."""
+"""The lattice of all integer solutions of Ax = b, of either sign. FLINT reduces its basis."""
 
 from typing import Any, NamedTuple
 
@@ -25,14 +25,14 @@ class Lattice(NamedTuple):
         return Lattice(self.origin + steps * self.basis[-1], self.basis[:-1], self.duals[:-1])
 
     def reduced(self, weights: Integers, centre: Integers) -> "Lattice":
-        """The same points, with a basis that is LLL-reduced once each coordinate is times its weight.
+        """The same points, with a basis that is LLL-reduced once each coordinate is weighted.
 
         The origin moves near to `centre`, which is weighted already, by Babai's nearest planes.
         """
         short, change = _matrix(self.basis * weights).lll(transform=True)
         basis = _array(change * _matrix(self.basis))
         duals = _array(_inverse(change).transpose() * _matrix(self.duals))
-        # A row that is long on an axis of its own stays last, so LLL only takes the others off it.
+        # The origin's row is long on an axis of its own, so it stays last and LLL only subtracts from it.
         rows = _array(short)
         embedded = np.block(
             [
@@ -45,7 +45,7 @@ class Lattice(NamedTuple):
 
 
 def solutions(A: Integers, b: Integers) -> Lattice | None:
-    """Those of Ax = b, from the Hermite normal form. None if there are none."""
+    """The integer solutions of Ax = b, from the Hermite normal form, or None if there are none."""
     echelon, change = _matrix(A.T).hnf(transform=True)
     moves, origin, rest, rank = _array(change), unlimited([0] * A.shape[1]), b, 0
     for effect, move in zip(_array(echelon), moves, strict=True):

@@ -6,8 +6,9 @@ those values are taken, and every lattice point within 1 / 2N of that mean lies 
 basis in that norm. Either Babai's point is that near, or the last vector stands 2^-O(N) clear of the others,
 and only 2^O(N) layers across it meet the polytope. Search each of them.
 
-A node first tries a few layers of its parent's basis, which is mostly still good. That adds as many to its
-children. The form, with a basis of the equations' solutions, is that of Aardal, Hurkens and Lenstra.
+A node first tries a few layers of its parent's basis, which is usually still good. That adds at most those
+few to its children. The formulation, on a basis of the equations' solutions, is that of Aardal, Hurkens and
+Lenstra.
 """
 
 from collections.abc import Iterator
@@ -23,10 +24,10 @@ from shortsched.frame.limits import Limits
 from shortsched.frame.widths import Integers
 from shortsched.ilp.lattice import Lattice, solutions
 from shortsched.ilp.polytope import Polytope, Spend
-from shortsched.ilp.program import Plan, unlimited
+from shortsched.ilp.program import MethodPlan, unlimited
 from shortsched.ilp.relaxation import Vertex
 
-# FLINT does not look at the clock, and with more its calls would take seconds.
+# FLINT does not check the time limit, and with more variables its calls would take seconds.
 MOST_VARIABLES = 120
 _INHERITED_LAYERS = 2
 _STEPS_PER_NODE, _STEPS_TO_REDUCE = 20_000, 1500
@@ -85,7 +86,7 @@ def _rounding(polytope: Polytope, variables: int) -> tuple[Integers, Integers]:
 
 
 def _from_the_middle(low: Fraction, high: Fraction) -> Iterator[int]:
-    """The integers between two bounds. The layers in the middle are the largest."""
+    """The integers between two bounds, from the middle outwards, since the middle layers are the largest."""
     below = floor((low + high) / 2)
     above = below + 1
     while below >= ceil(low) or above <= floor(high):
@@ -98,7 +99,10 @@ def _from_the_middle(low: Fraction, high: Fraction) -> Iterator[int]:
 
 
 def _optimum(vertex: Vertex, limits: Limits) -> Integers | None:
-    """Each bound becomes a row with a slack variable. One on the cost rises from the LP's until it is met."""
+    """Minimise by raising a bound on the cost, from the LP's value, until a solution meets it.
+
+    Each bound becomes a row with a slack variable.
+    """
     program, columns = vertex.program, len(vertex.program.c)
     check_variables(columns)
     axes = np.eye(columns, dtype=object)
@@ -125,6 +129,6 @@ def _optimum(vertex: Vertex, limits: Limits) -> Integers | None:
     return found[-1]
 
 
-def plan(vertex: Vertex, limits: Limits) -> Plan:
-    """It keeps no table, and only runs when it is asked for, so it estimates nothing."""
-    return Plan(0, 0, partial(_optimum, vertex, limits))
+def plan(vertex: Vertex, limits: Limits) -> MethodPlan:
+    """No estimate is made, since this method keeps no table and "auto" never picks it."""
+    return MethodPlan(0, 0, partial(_optimum, vertex, limits))

@@ -1,4 +1,4 @@
-"""A table of costs added to itself in the (min, +) sense. Costs of any length are compared in words."""
+"""The (min, +) convolution of a table of costs with itself. Costs of any length are compared in words."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,10 +10,10 @@ from shortsched.frame.chunks import chunk_length, chunks, entry_bytes, filled, t
 from shortsched.frame.compiled import inner, kernel
 from shortsched.frame.limits import Limits
 from shortsched.frame.widths import Integers, excess_bits, index_width, integers
-from shortsched.ilp.squares import Table, Window, shift_between
+from shortsched.ilp.sumsets import PointTable, Window, shift_between
 from shortsched.placement import Indices
 
-# Pairs of entries tried, and cells of a window swept, between two looks at the clock.
+# Pairs of entries tried, and cells of a window swept, between two checks of the time limit.
 _PAIRS, _CELLS = 2**24, 2**20
 _DIGIT_BITS = 32
 
@@ -40,15 +40,16 @@ class _Sums(NamedTuple):
     empty: int  # What `best` holds without one: more than 1 above every sum.
 
 
-def least_cost_square(
-    below: Table, window: Window, spread: Integers, at_most: NDArray[np.bool_], limits: Limits
-) -> Iterator[Table]:
-    """In pieces, the cheapest sum of two points within `spread` of each other, for each point of the window.
+def min_plus_sumset(
+    below: PointTable, window: Window, spread: Integers, at_most: NDArray[np.bool_], limits: Limits
+) -> Iterator[PointTable]:
+    """Yield, in chunks, the cheapest way to make each point of the window from two points of `below`.
 
-    In the rows of `at_most`, a point stands for all greater ones too, and those it beats are left out.
+    The two differ by at most `spread`. In the rows of `at_most`, a point stands for all greater points too,
+    and those that it dominates are left out.
     """
     count, rows = below.points.shape
-    ends = [(below.costs[part].min(), below.costs[part].max()) for part in chunks(count, 64, limits)]
+    ends = [(below.costs[chunk].min(), below.costs[chunk].max()) for chunk in chunks(count, 64, limits)]
     least, most = int(min(low for low, _ in ends)), int(max(high for _, high in ends))
     largest_sum = 2 * max(most, -least)
     entries, empty = _entries(below, least, most, limits)
@@ -71,29 +72,31 @@ def least_cost_square(
     cell, sweep = 0, 1 + _CELLS // (1 + entries.digits.shape[1])
     while cell < window.cells:
         limits.check_time()
-        cell, size = _unbeaten(entries.digits, sums, strides, cell, min(cell + sweep, window.cells), kept)
+        cell, size = _undominated(entries.digits, sums, strides, cell, min(cell + sweep, window.cells), kept)
         points, halves = (
             np.stack(np.unravel_index(kept[:size], window.shape), axis=1),
             sums.halves[kept[:size]],
         )
-        yield Table(window, points, integers(integers(below.costs[halves], largest_sum).sum(axis=1)), halves)
+        yield PointTable(
+            window, points, integers(integers(below.costs[halves], largest_sum).sum(axis=1)), halves
+        )
 
 
-def _entries(below: Table, least: int, most: int, limits: Limits) -> tuple[_Entries, int]:
+def _entries(below: PointTable, least: int, most: int, limits: Limits) -> tuple[_Entries, int]:
     """The table as the kernels read it, and a word that is more than 1 above the sum of any two `tops`."""
     count, rows = below.points.shape
     dropped = excess_bits(2 * (most - least) + 2)
     size = -(-(most - least).bit_length() // _DIGIT_BITS) if dropped else 0
     lasts, tops = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64)
     digits = np.empty((count, size), dtype=np.int64)
-    for part in chunks(count, 8 * (rows + size) + entry_bytes(most - least), limits):
-        above = integers(below.costs[part], max(most - least, -least)) - least
-        lasts[part], tops[part] = below.points[part, -1], above >> dropped
+    for chunk in chunks(count, 8 * (rows + size) + entry_bytes(most - least), limits):
+        above = integers(below.costs[chunk], max(most - least, -least)) - least
+        lasts[chunk], tops[chunk] = below.points[chunk, -1], above >> dropped
         if size:
             text = b"".join(
                 cost.to_bytes(size * _DIGIT_BITS // 8) for cost in time_checked(above.tolist(), limits)
             )
-            digits[part] = np.frombuffer(text, dtype=">u4").reshape(-1, size)
+            digits[chunk] = np.frombuffer(text, dtype=">u4").reshape(-1, size)
     entries = _Entries(below.points, lasts, _skips(below.points, limits), tops, digits)
     return entries, 2 * (most - least >> dropped) + 2
 
@@ -102,10 +105,10 @@ def _skips(points: Indices, limits: Limits) -> Indices:
     count, rows = points.shape
     skips = filled(count * rows, count, np.int64, limits).reshape(count, rows)
     for r in range(1, rows):
-        for part in chunks(count - 1, 8 * rows, limits, backwards=True):
-            differs = (points[1:][part, :r] != points[part, :r]).any(axis=1)
-            ends = np.append(np.flatnonzero(differs) + part.start + 1, skips[part.stop, r])
-            skips[part, r] = ends[np.cumsum(differs) - differs]
+        for chunk in chunks(count - 1, 8 * rows, limits, backwards=True):
+            differs = (points[1:][chunk, :r] != points[chunk, :r]).any(axis=1)
+            ends = np.append(np.flatnonzero(differs) + chunk.start + 1, skips[chunk.stop, r])
+            skips[chunk, r] = ends[np.cumsum(differs) - differs]
     return skips
 
 
@@ -113,7 +116,7 @@ def _skips(points: Indices, limits: Limits) -> Indices:
 def _add_pairs(entries: _Entries, sums: _Sums, first: int, stop: int) -> None:
     """Add the entries from `first` to `stop` to every later one, a line to a line at a time.
 
-    Largest value: `sums.empty` among costs, and among places the cells of this window plus four times
+    Largest value: `sums.empty` among costs, and among indices the cells of this window plus four times
     those of the one below.
     """
     last, end = len(sums.shape) - 1, first
@@ -137,12 +140,12 @@ def _line_of_sums(entries: _Entries, sums: _Sums, one: int, other: int) -> tuple
     """
     points, last, start = entries.points, len(sums.shape) - 1, 0
     for r in range(last):
-        place, gap = points[one, r] + points[other, r] + sums.shift[r], points[other, r] - points[one, r]
-        if place >= sums.shape[r] or gap > sums.apart[r]:
+        coordinate, gap = points[one, r] + points[other, r] + sums.shift[r], points[other, r] - points[one, r]
+        if coordinate >= sums.shape[r] or gap > sums.apart[r]:
             return -1, entries.skips[other, r]
-        if (place < 0 and not sums.at_most[r]) or -gap > sums.apart[r]:
+        if (coordinate < 0 and not sums.at_most[r]) or -gap > sums.apart[r]:
             return -1, entries.skips[other, r + 1]
-        start = (start + max(place, 0)) * sums.shape[r + 1]
+        start = (start + max(coordinate, 0)) * sums.shape[r + 1]
     return start, entries.skips[other, last]
 
 
@@ -174,21 +177,22 @@ def _beats(digits: Indices, sums: _Sums, total: int, i: int, j: int, cell: int) 
     if i == k and j == m:
         return False
     difference = 0
-    for place in range(digits.shape[1]):
+    for digit in range(digits.shape[1]):
         difference <<= _DIGIT_BITS
-        difference += digits[i, place] + digits[j, place] - digits[k, place] - digits[m, place]
+        difference += digits[i, digit] + digits[j, digit] - digits[k, digit] - digits[m, digit]
         if abs(difference) > 1:
             break
     return difference < 0
 
 
 @kernel
-def _unbeaten(
+def _undominated(
     digits: Indices, sums: _Sums, strides: Indices, cell: int, stop: int, kept: Indices
 ) -> tuple[int, int]:
-    """List cells from `cell` to `stop` until `kept` is full. Returns the next cell, and how many there are.
+    """List the undominated cells from `cell` to `stop`, until `kept` is full.
 
-    Largest value: `sums.empty` among costs, and the window's cells among places.
+    Returns the next cell, and the number of cells listed.
+    Largest value: `sums.empty` among costs, and the window's cells among indices.
     """
     point, size = np.empty(len(strides), dtype=np.int64), 0
     for r in range(len(point)):

@@ -1,4 +1,4 @@
-"""A solver that stores no table.
+"""Rohwedder and Węgrzycki's algorithm in polynomial space, which stores no table.
 
 The LP vertex fixes all but the low bits of x. The solver guesses what the upper half of those bit layers
 adds up to and recurses on both halves; within one layer, it halves the columns likewise. Some optimum
@@ -16,7 +16,7 @@ from typing import NamedTuple
 from shortsched.frame.chunks import time_checked
 from shortsched.frame.limits import Limits
 from shortsched.frame.widths import Integers, largest
-from shortsched.ilp.program import Plan
+from shortsched.ilp.program import MethodPlan
 from shortsched.ilp.relaxation import Vertex
 
 
@@ -29,20 +29,20 @@ class _Bit(NamedTuple):
     cost: int
 
 
-def plan(vertex: Vertex, limits: Limits) -> Plan:
+def plan(vertex: Vertex, limits: Limits) -> MethodPlan:
     """No estimate of the steps is made: "auto" never picks this solver."""
-    return Plan(0, 0, partial(_deepen, vertex, limits))
+    return MethodPlan(0, 0, partial(_deepen, vertex, limits))
 
 
 def _deepen(vertex: Vertex, limits: Limits) -> Integers | None:
     """Search within a growing budget of reduced cost, since a small one leaves few bits to choose from."""
     A, (lowest, highest) = vertex.program.A, vertex.ranges
-    layers = ((layer, j) for j, room in enumerate(highest - lowest) for layer in range(room.bit_length()))
+    layers = ((layer, j) for j, extent in enumerate(highest - lowest) for layer in range(extent.bit_length()))
     bits = sorted(
         _Bit(layer, j, tuple(A[:, j] << layer), vertex.reduced[j] << layer)
         for layer, j in time_checked(layers, limits)
     )
-    # Among more columns than this, two subsets have the same sum, and trading one for the other leads
+    # Among more columns than this, two subsets have the same sum, and exchanging one for the other leads
     # to an optimum that is nearer to the vertex or lexicographically less.
     delta = largest(A)
     support = next(s for s in time_checked(count(1), limits) if 1 << s > (2 * s * delta + 1) ** len(A)) - 1
@@ -76,7 +76,7 @@ def _cheapest(
 
     best = None
     for guess in _grid([_guesses(lower, upper, r, goal, support) for r, goal in enumerate(target)]):
-        rest = tuple(goal - part for goal, part in zip(target, guess, strict=True))
+        rest = tuple(goal - share for goal, share in zip(target, guess, strict=True))
         if (first := _cheapest(upper, guess, budget, support, limits)) is None:
             continue
         spent = sum(bit.cost for bit in first)
@@ -96,6 +96,7 @@ def _guesses(lower: list[_Bit], upper: list[_Bit], r: int, goal: int, support: i
 
 
 def _reach(bits: list[_Bit], r: int, support: int) -> tuple[int, int]:
+    """The least and the most that these bits can add to row r, with at most `support` from each layer."""
     least = most = 0
     for _, layer in groupby(bits, key=lambda bit: bit.layer):
         entries = sorted(bit.step[r] for bit in layer)

@@ -1,4 +1,4 @@
-"""The real x >= 0 that satisfy some equations, held at one vertex, in exact arithmetic."""
+"""An exact simplex method on the polytope of real x >= 0 that satisfy some equations."""
 
 from collections.abc import Callable, Sequence
 from copy import copy
@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import fmpz_mat
 
-# Told of counted steps. It raises to end the work.
+# Called with the number of steps just spent. It may raise to end the work.
 Spend = Callable[[int], None]
 
 _STEPS_PER_PIVOT, _STEPS_PER_ENTRY = 8000, 24
@@ -38,22 +38,22 @@ class Polytope:
         return Fraction(int(row[0]), int(self._scale))
 
     def cut(self, form: Sequence[int], value: int) -> "Polytope | None":
-        """The part on which form.x is `value`. None if that is empty."""
-        part, rising = copy(self), fmpz_mat([list(form)])
+        """The section on which form.x is `value`. None if that is empty."""
+        section, rising = copy(self), fmpz_mat([list(form)])
         row = (rising * self._table).entries()
         if row[0] == value * self._scale:
             column = next((k for k in range(1, len(row)) if row[k]), None)
             if column is None:
-                return part
+                return section
         else:
             if row[0] > value * self._scale:
                 rising, value = -rising, -value
-            row, column = part._climb(rising, value)
+            row, column = section._climb(rising, value)
             if column is None:
                 return None
-        row[0] -= value * part._scale
-        part._pivot(row, column, row[column])
-        return part
+        row[0] -= value * section._scale
+        section._pivot(row, column, row[column])
+        return section
 
     def _climb(self, form: Any, stop: int | None) -> tuple[list[Any], int | None]:
         """Raise the form. Returns its row, and the column along which it would next reach `stop`, if any."""
@@ -73,14 +73,14 @@ class Polytope:
                 return row, column
             assert leaving is not None, "the form has no greatest value"
             row = [self._table[leaving, k] for k in range(len(row))]
-            # This much less in its own place leaves the column as it is, now for the variable that leaves.
+            # With this entry lowered, the pivot keeps the column, which then stands for the leaving variable.
             row[column] -= self._scale
             self._pivot(row, column, -fall)
             self._variable_of = (*self._variable_of[:column], leaving, *self._variable_of[column + 1 :])
             is_stalled = height == 0
 
     def _first_to_vanish(self, column: int) -> tuple[int | None, Any, Any]:
-        """The first variable to reach 0 along a column, its value and its fall. Without one, 1 and 0."""
+        """The ratio test: the first variable to reach 0, its value and its rate of fall; or None, 1, 0."""
         first, least_height, its_fall = None, 1, 0
         heights, slopes = ((self._table * self._units[k]).entries() for k in (0, column))
         for variable, slope in enumerate(slopes):

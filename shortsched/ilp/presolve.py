@@ -1,4 +1,4 @@
-"""What every solver may assume: distinct columns, none of them zero, and independent rows."""
+"""Presolve, after which every solver may assume distinct, non-zero columns and independent rows."""
 
 import math
 from collections import defaultdict
@@ -27,7 +27,7 @@ class Presolved:
     has_ray: bool
 
     def restore(self, x: Integers) -> list[int]:
-        """A solution of the original program."""
+        """Turn a solution of the smaller program into one of the original."""
         full = [self.fixed.get(j, 0) for j in range(len(self.original.c))]
         for members, left in zip(self.members, map(int, x), strict=True):
             for j in members:
@@ -38,7 +38,7 @@ class Presolved:
 
 
 def presolve(program: Program, limits: Limits) -> Presolved | None:
-    """None if Ax = b has no solution even in integers of either sign."""
+    """Simplify the program. Returns None if Ax = b has no solution even in integers of either sign."""
     equal: dict[tuple[int, ...], list[int]] = defaultdict(list)
     for j, column in enumerate(time_checked(zip(*program.A.tolist(), strict=True), limits)):
         if program.upper[j] != 0:

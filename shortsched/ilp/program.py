@@ -1,4 +1,4 @@
-"""A program as the solvers take it, and what a solver says before it starts."""
+"""An integer program as the solvers take it, and a solver's estimate of its work."""
 
 import math
 from collections.abc import Callable
@@ -32,7 +32,7 @@ class Program:
         return self.upper.count(None) < len(self.upper)
 
 
-class Plan(NamedTuple):
+class MethodPlan(NamedTuple):
     """A solver's estimates of its steps and bytes, and the run, which gives an optimum or None."""
 
     steps: int
@@ -51,7 +51,7 @@ def extremes(matrix: Integers) -> tuple[Integers, Integers]:
 
 
 def read_program(A: Any, b: Any, c: Any, upper: Any, limits: Limits) -> Program:
-    """Check what the user gave."""
+    """Check the arguments of `solve`, and make a program of them."""
     rows = [
         _whole_numbers(row, f"A[{r}]", limits)
         for r, row in enumerate(time_checked(to_listing(A, "A"), limits))

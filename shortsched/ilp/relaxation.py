@@ -13,8 +13,8 @@ from shortsched.frame.limits import Limits
 from shortsched.frame.widths import Integers, largest
 from shortsched.ilp.program import Program, unlimited
 
-# What to reckon with for an entry of a tableau, whose costs can be very long.
-_ENTRY_BYTES = 1024
+# The steps to allow for an entry of a tableau, whose costs can be very long.
+_STEPS_PER_ENTRY = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +101,8 @@ def relax(program: Program, limits: Limits) -> Vertex | Literal["infeasible", "u
 def pivoted(table: Integers, scale: int, r: int, j: int, limits: Limits) -> tuple[Integers, int]:
     """A tableau and its scale after a pivot. By Bareiss's rule, the division leaves no remainder."""
     row, after = table[r] * (1 if table[r, j] > 0 else -1), np.empty_like(table)
-    for part in chunks(len(row), _ENTRY_BYTES * len(table), limits):
-        after[:, part] = (table[:, part] * row[j] - np.outer(table[:, j], row[part])) // scale
+    for chunk in chunks(len(row), _STEPS_PER_ENTRY * len(table), limits):
+        after[:, chunk] = (table[:, chunk] * row[j] - np.outer(table[:, j], row[chunk])) // scale
     after[r] = row
     return after, row[j]
 

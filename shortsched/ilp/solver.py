@@ -30,9 +30,11 @@ class Solution:
     """The outcome of `solve`.
 
     Attributes:
-        status: "unknown" means that the time ran out.
-        x, objective: None unless the status is "optimal". Without costs the objective is 0.
-        method: The solver that ran; "presolve" if the answer needed none.
+        status: "optimal", "infeasible", "unbounded", or "unknown" if the time ran out.
+        x: An optimal solution, which has been checked against the program. It is None unless the status is
+            "optimal".
+        objective: The cost of `x`, which is 0 without costs. It is None unless the status is "optimal".
+        method: The solver that ran, or "presolve" if the answer needed none.
     """
 
     status: Literal["optimal", "infeasible", "unbounded", "unknown"]
@@ -51,19 +53,29 @@ def solve(
     time_limit: float | None = None,
     memory_limit: float | None = None,
 ) -> Solution:
-    """Minimise c.x over natural x with Ax = b and x <= upper, in exact arithmetic.
+    """Minimise c.x over non-negative integers x with Ax = b and x <= upper, in exact arithmetic.
+
+    The entries of A, b and c are whole numbers of either sign and any size. Write an inequality with a slack
+    column.
 
     Args:
-        A, b, c: Whole numbers of either sign and any size. Without c, any solution will do.
-        upper: A bound for each variable (None or inf: no bound), or one for all.
-        method: One of `METHODS`. "auto" picks the least estimated work.
-        time_limit: Seconds, after which the status is "unknown".
-        memory_limit: GiB for tables. By default 8, or most of the free memory if that is less.
+        A: The matrix, as a list of rows or an array.
+        b: The right-hand side, with an entry for each row.
+        c: The cost of each variable. Without costs, any solution is optimal.
+        upper: An upper bound for each variable, or one for all. None or inf means no bound.
+        method: "auto", "jansen_rohwedder", "eisenbrand_weismantel", "papadimitriou", "polynomial_space" or
+            "lenstra". "auto" picks the method with the least estimated work that fits in memory.
+        time_limit: The seconds after which the status is "unknown". By default there is no limit.
+        memory_limit: The GiB that tables may take. The default is 8, or most of the free memory if that is
+            less.
+
+    Returns:
+        The status, and an optimal solution if there is one.
 
     Raises:
         InputError: An argument is wrong.
-        UnsupportedError: The method takes no upper bounds.
-        LimitError: The tables would not fit, or "lenstra" has too many variables.
+        UnsupportedError: There are upper bounds, and the method takes none.
+        LimitError: The tables would not fit, or there are too many variables for "lenstra".
     """
     limits = Limits(time_limit, memory_limit)
     try:

@@ -17,11 +17,11 @@ from shortsched.frame.chunks import chunks, entry_bytes, filled
 from shortsched.frame.compiled import for_width, inner, kernel
 from shortsched.frame.limits import Limits
 from shortsched.frame.widths import Integers, index_width, integers, largest
-from shortsched.ilp.program import Plan, extremes
+from shortsched.ilp.program import MethodPlan, extremes
 from shortsched.ilp.relaxation import Vertex
 from shortsched.placement import Indices
 
-# Arcs tried between two looks at the clock, by the compiled kernel and by plain Python.
+# Arcs tried between two checks of the time limit, by the compiled kernel and by plain Python.
 _ARCS, _WIDE_ARCS = 2**18, 2**13
 
 
@@ -54,12 +54,12 @@ class _Tube:
         lead = self.b[0]
         b = integers(self.b, abs(lead) * largest(self.b))
         corners = np.empty((shape[0], len(b)), dtype=np.int64)
-        for part in chunks(len(corners), 8 * len(b), limits):
-            along = corners[part, 0] = np.arange(part.start, part.stop) + low[0]
+        for chunk in chunks(len(corners), 8 * len(b), limits):
+            along = corners[chunk, 0] = np.arange(chunk.start, chunk.stop) + low[0]
             on_segment = np.clip(along, min(lead, 0), max(lead, 0)).astype(b.dtype, copy=False)
             for r in range(1, len(b)):
                 centres = on_segment * b[r] // (lead or 1)
-                corners[part, r] = np.clip(centres - radius[r], low[r], high[r] - shape[r] + 1)
+                corners[chunk, r] = np.clip(centres - radius[r], low[r], high[r] - shape[r] + 1)
         return corners
 
 
@@ -76,20 +76,20 @@ class _Paths(NamedTuple):
 
     distances: Integers
     last_column: Integers  # The last arc of the shortest path so far.
-    heap: Indices  # The cells to visit, from place 1 on. The nearest is first.
-    places: Indices  # In the heap; 0 for a cell that is not reached.
+    heap: Indices  # The cells to visit, from position 1 on. The nearest is first.
+    positions: Indices  # In the heap; 0 for a cell that is not reached.
 
 
-def plan(vertex: Vertex, limits: Limits) -> Plan:
+def plan(vertex: Vertex, limits: Limits) -> MethodPlan:
     tube = _Tube(vertex.program.A, vertex.program.b)
-    too_dear = vertex.distance * largest(vertex.reduced) + 1
-    cells, cell_bytes = math.prod(tube.shape), entry_bytes(2 * too_dear)
+    unreached = vertex.distance * largest(vertex.reduced) + 1
+    cells, cell_bytes = math.prod(tube.shape), entry_bytes(2 * unreached)
     memory = cells * (cell_bytes + 20) + 32 * tube.shape[0] * len(tube.b)
     steps = cells * tube.A.size * (4 if cell_bytes == 8 else 1000)
-    return Plan(steps, memory, partial(_shortest_path, tube, vertex, too_dear, limits))
+    return MethodPlan(steps, memory, partial(_shortest_path, tube, vertex, unreached, limits))
 
 
-def _shortest_path(tube: _Tube, vertex: Vertex, too_dear: int, limits: Limits) -> Integers | None:
+def _shortest_path(tube: _Tube, vertex: Vertex, unreached: int, limits: Limits) -> Integers | None:
     # A column that is longer than the tube is wide cannot be used, and might not fit a word.
     usable = np.flatnonzero((abs(tube.A.T) <= tube.high - tube.low).all(axis=1))
     graph = _Graph(
@@ -97,13 +97,13 @@ def _shortest_path(tube: _Tube, vertex: Vertex, too_dear: int, limits: Limits) -
         shape=integers(tube.shape),
         columns=np.ascontiguousarray(integers(tube.A.T[usable])),
     )
-    lengths = integers(np.minimum(vertex.reduced[usable], too_dear), 2 * too_dear)
+    lengths = integers(np.minimum(vertex.reduced[usable], unreached), 2 * unreached)
     cells, width = math.prod(tube.shape), lengths.dtype
     paths = _Paths(
-        distances=filled(cells, too_dear, width, limits),
+        distances=filled(cells, unreached, width, limits),
         last_column=np.empty(cells, dtype=index_width(len(usable))),
         heap=np.empty(cells + 1, dtype=np.int64),
-        places=np.zeros(cells, dtype=np.int64),
+        positions=np.zeros(cells, dtype=np.int64),
     )
     start, goal = (int(_cell_of(integers(end), graph)) for end in (0 * tube.b, tube.b))
     paths.distances[start], paths.heap[1], size = 0, start, 1
@@ -111,13 +111,13 @@ def _shortest_path(tube: _Tube, vertex: Vertex, too_dear: int, limits: Limits) -
     while size and paths.heap[1] != goal:
         limits.check_time()
         size = for_width(_visit, width)(graph, lengths, paths, goal, size, visits)
-    if paths.distances[goal] == too_dear:
+    if paths.distances[goal] == unreached:
         return None
 
     point, copies = integers(tube.b), np.zeros(len(usable), dtype=np.int64)
     while point.any():
         limits.check_time()
-        _walk_back(graph, paths.last_column, point, copies, _ARCS)
+        _backtrack(graph, paths.last_column, point, copies, _ARCS)
     x = np.zeros(len(vertex.reduced), dtype=object)
     x[usable] = copies
     return x
@@ -125,7 +125,7 @@ def _shortest_path(tube: _Tube, vertex: Vertex, too_dear: int, limits: Limits) -
 
 @inner
 def _cell_of(point: Indices, graph: _Graph) -> int:
-    """A point's place in the tables, or -1 outside the tube."""
+    """A point's index in the tables, or -1 outside the tube."""
     corners, shape = graph.corners, graph.shape
     box = point[0] - corners[0, 0]
     if not 0 <= box < shape[0]:
@@ -144,7 +144,7 @@ def _visit(graph: _Graph, lengths: Integers, paths: _Paths, goal: int, size: int
     """Some steps of Dijkstra's algorithm, on a heap of `size` cells. Returns its new size.
 
     Largest value: a distance plus a length, each at most the distance of an unreached cell; and among
-    places, four times the cells.
+    indices, four times the cells.
     """
     rows, distances = len(graph.shape), paths.distances
     offset, neighbour = np.zeros(rows, dtype=np.int64), np.empty(rows, dtype=np.int64)
@@ -173,33 +173,33 @@ def _visit(graph: _Graph, lengths: Integers, paths: _Paths, goal: int, size: int
 def _drop_nearest(paths: _Paths, size: int) -> None:
     """Put the heap's last cell in place of its first, and let it sink."""
     heap, distances = paths.heap, paths.distances
-    sinking, place = heap[size], 1
-    while 2 * place < size:
-        child = 2 * place
+    sinking, position = heap[size], 1
+    while 2 * position < size:
+        child = 2 * position
         if child + 1 < size and distances[heap[child + 1]] < distances[heap[child]]:
             child += 1
         if distances[heap[child]] >= distances[sinking]:
             break
-        heap[place], paths.places[heap[child]] = heap[child], place
-        place = child
-    heap[place], paths.places[sinking] = sinking, place
+        heap[position], paths.positions[heap[child]] = heap[child], position
+        position = child
+    heap[position], paths.positions[sinking] = sinking, position
 
 
 @inner
 def _move_up(paths: _Paths, cell: int, size: int) -> int:
     """Let a cell that has come nearer rise in the heap, from its end if it is new. Returns the new size."""
-    heap, place, distance = paths.heap, paths.places[cell], paths.distances[cell]
-    if place == 0:
-        place = size = size + 1
-    while place > 1 and paths.distances[heap[place // 2]] > distance:
-        heap[place], paths.places[heap[place // 2]] = heap[place // 2], place
-        place //= 2
-    heap[place], paths.places[cell] = cell, place
+    heap, position, distance = paths.heap, paths.positions[cell], paths.distances[cell]
+    if position == 0:
+        position = size = size + 1
+    while position > 1 and paths.distances[heap[position // 2]] > distance:
+        heap[position], paths.positions[heap[position // 2]] = heap[position // 2], position
+        position //= 2
+    heap[position], paths.positions[cell] = cell, position
     return size
 
 
 @kernel
-def _walk_back(graph: _Graph, last_column: Integers, point: Indices, copies: Indices, steps: int) -> None:
+def _backtrack(graph: _Graph, last_column: Integers, point: Indices, copies: Indices, steps: int) -> None:
     """Move `point` up to so many steps towards 0, and count the columns on the way.
 
     Largest value: twice the cells.

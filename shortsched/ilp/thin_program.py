@@ -1,4 +1,4 @@
-"""A schedule as a thin integer program: a variable for each job type and each of its options."""
+"""Scheduling by Lenstra's algorithm, on a program with a variable for each job type and each of its bins."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from shortsched.tables.model.row_program import build_program
 
 
 def schedule_within(problem: Problem, value: int, limits: Limits, spend: Spend) -> Placement | None:
-    """One of at most this value, or None. Raises LimitError if there are too many variables."""
+    """A schedule of at most this value, or None. Raises LimitError if there are too many variables."""
     if (program := build_program(problem, value, value, limits)) is None:
         return None
     is_option = np.arange(program.bins.shape[1]) < program.choices[:, None]

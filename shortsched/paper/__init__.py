@@ -1,6 +1,8 @@
 """The programs of Hermelin and Shabtay, *Fast Makespan Minimization via Short ILPs*, as printed.
 
-ILP_1 to ILP_5 accept makespans that no schedule has, so their threshold is only a lower bound.
+`formulate` builds one of the paper's integer programs as a `Formulation`, which can be solved or written to a
+file. ILP_1 to ILP_5 accept makespans that no schedule has, so the least makespan that they accept is only a
+lower bound.
 
 >>> from shortsched import Instance, paper
 >>> paper.formulate(Instance(times=[1, 2, 2, 2], machines=2), 3).solve().objective

@@ -17,31 +17,68 @@ from shortsched.paper.writers import lp_lines, mps_lines
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Formulation(Listing):
-    """Maximise Z = c.x + constant over natural x <= upper, subject to the rows of A and b.
+    """One of the paper's integer programs, for one instance and one value of the objective.
+
+    It maximises Z = c.x + constant over integers 0 <= x <= upper, subject to the rows of A and b. `formulate`
+    makes it.
 
     Attributes:
-        jobs: For each of the paper's jobs 1 to n, its row in the instance. The rest are those of `Listing`.
+        name: "ILP_0" to "ILP_6". ILP_0 and ILP_6 have no objective, so their Z is 0.
+        A: The matrix, as an array of Python integers.
+        senses: "=" or "<=" for each row. Only ILP_0 has inequalities.
+        b: The right-hand side of each row.
+        c: The coefficient of each variable in Z.
+        constant: The constant term of Z.
+        upper: The upper bound of each variable, or None where it has none.
+        row_names: The name of each row.
+        variable_names: The name of each variable. x_i_j places job j on machine i, both counted from 1, and
+            machine 0 is rejection.
+        jobs: For each of the paper's jobs 1 to n, the index of its listed job in the instance.
     """
 
     jobs: tuple[int, ...]
 
     @property
     def solver(self) -> str:
-        """The solver that the paper names: one for programs with upper bounds, and one for the rest."""
+        """The method of `shortsched.ilp` that the paper names for this program.
+
+        It is "eisenbrand_weismantel" if the program has upper bounds, and otherwise "jansen_rohwedder".
+        """
         bounded = any(bound is not None for bound in self.upper)
         return "eisenbrand_weismantel" if bounded else "jansen_rohwedder"
 
     def solve(
         self, method: str | None = None, *, time_limit: float | None = None, memory_limit: float | None = None
     ) -> Solution:
-        """The greatest Z, by a method of `shortsched.ilp`. The paper accepts the makespan if Z >= 0."""
+        """Maximise Z. The paper accepts the makespan if the greatest Z is 0 or more.
+
+        Args:
+            method: One of `shortsched.ilp.METHODS`. The default is `solver`.
+            time_limit: The seconds after which the status is "unknown".
+            memory_limit: The GiB that tables may take, as in `shortsched.ilp.solve`.
+
+        Returns:
+            A `shortsched.ilp.Solution` whose objective is the greatest Z.
+
+        Raises:
+            InputError: An argument is wrong.
+            UnsupportedError: The program has upper bounds, and the method takes none.
+            LimitError: The tables would not fit, or there are too many variables for "lenstra".
+        """
         try:
             return maximise(self, method or self.solver, Limits(time_limit, memory_limit))
         except OutOfTime:
             return Solution("unknown", method=method or self.solver)
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write an LP or a free MPS file, as the name ends in .lp or .mps. Every digit is kept."""
+        """Write the program to a file, with every digit of every number.
+
+        Args:
+            path: A name that ends in .lp for the CPLEX LP format, or in .mps for free MPS.
+
+        Raises:
+            InputError: The name has another ending.
+        """
         file = Path(path)
         lines = {".lp": lp_lines, ".mps": mps_lines}.get(file.suffix.lower())
         if lines is None:

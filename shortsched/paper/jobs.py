@@ -1,4 +1,4 @@
-"""An instance in the paper's terms: jobs 1 to n, one by one, and the program that is theirs."""
+"""Lists an instance's jobs one by one, as the paper does, and chooses the paper's program for it."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -18,13 +18,13 @@ ADVICE = 'the printed programs list every job; method "short_ilp" groups them'
 
 @dataclass(frozen=True, eq=False)
 class Jobs:
-    """Lists have an entry for each job. Times and weights are whole: decimals are scaled up, nothing down.
+    """The jobs 1 to n. Each list has an entry for each job. Times and weights are scaled up to integers.
 
     Attributes:
-        number: That of the program, from 0 to 6.
+        number: The number of the program, from 0 to 6.
         rows: The job's row in the instance.
         times: Jobs by machines.
-        machines: Those that may run the job, counted from 0.
+        machines: The machines that may run the job, counted from 0.
         releases: Under lmax, how long before the last due date the job is due.
         latest_due: What to add to a lateness to get a makespan; 0 under cmax.
     """
@@ -47,7 +47,7 @@ class Jobs:
 
 
 def list_jobs(instance: Instance, number: int | None, limits: Limits) -> Jobs:
-    """Sorted by time alone, and stably: the programs depend on the order of equal times."""
+    """List the jobs, sorted stably by time alone. The programs depend on the order of equal times."""
     m, n = instance.machines, instance.n
     allowed = np.broadcast_to(
         True if instance.allowed is None else instance.allowed, (len(instance.times), m)

@@ -1,4 +1,4 @@
-"""ILP_0 to ILP_6, row by row. The only changes to the print: a load ends in floor(q_i (C - r))."""
+"""Builds ILP_0 to ILP_6 row by row, as printed, except that a load row ends in floor(q_i (C - r))."""
 
 from fractions import Fraction
 from itertools import accumulate, product
@@ -30,15 +30,19 @@ class _Row(NamedTuple):
 
 
 def formulate(instance: Instance, value: Any, number: int | None = None) -> Formulation:
-    """The program that asks whether the instance has a schedule of this objective value.
+    """Build the paper's program that asks whether the instance has a schedule of this objective value.
 
     Args:
         instance: The jobs and machines.
-        value: The makespan C. Under lmax it is the lateness, and under weighted_tardy the weight W.
-        number: From 0 to 6. By default, that of the short program for the instance's variant.
+        value: The makespan C. Under "lmax" it is the lateness, and under "weighted_tardy" the weight W.
+        number: Which of ILP_0 to ILP_6 to build. The default is the short program for the instance's variant.
+
+    Returns:
+        The program, which can be solved or written to a file.
 
     Raises:
-        UnsupportedError: The program does not fit the instance, or the paper has none for it.
+        InputError: An argument is wrong, or the instance has no jobs.
+        UnsupportedError: The program does not suit the instance, or the paper has none for it.
         LimitError: The program would not fit in memory.
     """
     if not isinstance(instance, Instance):
@@ -52,7 +56,7 @@ def formulate(instance: Instance, value: Any, number: int | None = None) -> Form
     return build(list_jobs(instance, wanted, limits), to_fraction(value, "value"), limits)
 
 
-def places(jobs: Jobs, limits: Limits) -> list[tuple[int, int]]:
+def variable_pairs(jobs: Jobs, limits: Limits) -> list[tuple[int, int]]:
     """The machine and the job of each x, in the order of the columns."""
     machines = [0] if jobs.number == 6 else range(REJECTED if jobs.number == 3 else 0, jobs.instance.machines)
     pairs = time_checked(product(machines, range(len(jobs.rows))), limits)
@@ -61,7 +65,7 @@ def places(jobs: Jobs, limits: Limits) -> list[tuple[int, int]]:
 
 def build(jobs: Jobs, value: Fraction, limits: Limits) -> Formulation:
     """`formulate`, for jobs that are listed already."""
-    n, xs = len(jobs.rows), places(jobs, limits)
+    n, xs = len(jobs.rows), variable_pairs(jobs, limits)
     builder = {0: _textbook_rows, 6: _two_machine_rows}.get(jobs.number, _short_rows)
     rows = builder(jobs, xs, value, limits)
     slacks = [r for r, row in enumerate(rows) if row.slack]
@@ -88,12 +92,14 @@ def build(jobs: Jobs, value: Fraction, limits: Limits) -> Formulation:
     )
 
 
-def _room(jobs: Jobs, machine: int, span: Fraction) -> int:
+def _load_limit(jobs: Jobs, machine: int, span: Fraction) -> int:
     return jobs.instance.speeds[machine] * span * jobs.instance.times.denominator // 1
 
 
 def _textbook_rows(jobs: Jobs, xs: list[tuple[int, int]], C: Fraction, limits: Limits) -> list[_Row]:
-    loads = [_Row(f"load_{i + 1}", {}, _room(jobs, i, C), sense="<=") for i in range(jobs.instance.machines)]
+    loads = [
+        _Row(f"load_{i + 1}", {}, _load_limit(jobs, i, C), sense="<=") for i in range(jobs.instance.machines)
+    ]
     once = [_Row(f"job_{j + 1}", {}, 1) for j in time_checked(range(len(jobs.rows)), limits)]
     for k, (i, j) in enumerate(time_checked(xs, limits)):
         loads[i].entries[k], once[j].entries[k] = jobs.times[j, i], 1
@@ -103,8 +109,8 @@ def _textbook_rows(jobs: Jobs, xs: list[tuple[int, int]], C: Fraction, limits: L
 def _two_machine_rows(jobs: Jobs, xs: list[tuple[int, int]], C: Fraction, limits: Limits) -> list[_Row]:
     first, second = jobs.times.T
     return [
-        _Row("load_1", dict(enumerate(first)), _room(jobs, 0, C), "s_1"),
-        _Row("load_2", dict(enumerate(-second)), _room(jobs, 1, C) - second.sum(), "s_2"),
+        _Row("load_1", dict(enumerate(first)), _load_limit(jobs, 0, C), "s_1"),
+        _Row("load_2", dict(enumerate(-second)), _load_limit(jobs, 1, C) - second.sum(), "s_2"),
     ]
 
 
@@ -122,14 +128,14 @@ def _short_rows(jobs: Jobs, xs: list[tuple[int, int]], value: Fraction, limits: 
     rows = []
     for k, members in enumerate(classes):
         limits.check_time()
-        entries = {its[j]: 1 for its in on.values() for j in members if j in its}
+        entries = {variables[j]: 1 for variables in on.values() for j in members if j in variables}
         rows.append(_Row(f"count_{k + 1}" if jobs.number > 3 else "count", entries, len(members)))
     for i in range(instance.machines):
         for k, date in enumerate(sorted({jobs.releases[members[0]] for members in classes})):
             limits.check_time()
             index = f"{i + 1}_{k + 1}" if jobs.number == 4 else f"{i + 1}"
             entries = {x: jobs.times[j, i] for j, x in on[i].items() if jobs.releases[j] >= date}
-            rows.append(_Row(f"load_{index}", entries, _room(jobs, i, C - date), f"s_{index}"))
+            rows.append(_Row(f"load_{index}", entries, _load_limit(jobs, i, C - date), f"s_{index}"))
     for i, capacity in enumerate(instance.capacities or ()):
         rows.append(_Row(f"capacity_{i + 1}", dict.fromkeys(on[i].values(), 1), capacity, f"s_hat_{i + 1}"))
     if instance.weights is not None:

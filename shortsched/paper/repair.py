@@ -1,4 +1,4 @@
-"""From a solution of a printed program to a real schedule."""
+"""Turns a solution of a printed program into a real schedule."""
 
 from collections import Counter
 from fractions import Fraction
@@ -6,11 +6,11 @@ from fractions import Fraction
 from shortsched.frame.chunks import time_checked
 from shortsched.frame.limits import Limits
 from shortsched.paper.jobs import Jobs
-from shortsched.paper.programs import REJECTED, places
+from shortsched.paper.programs import REJECTED, variable_pairs
 
 
 def repair(jobs: Jobs, x: list[int], limits: Limits) -> dict[int, int]:
-    """The paper's step, for as long as it applies: the machine of each job that it places.
+    """Apply the paper's swap for as long as it is valid. Returns the machine of each job that is placed.
 
     The last job that is missing takes the place of the last one that runs twice. If the missing job is
     the later of the two, which the proof rules out, it might not fit there and stays unplaced.
@@ -18,7 +18,7 @@ def repair(jobs: Jobs, x: list[int], limits: Limits) -> dict[int, int]:
     if jobs.number == 6:
         return {j: 1 - x[j] for j in range(len(jobs.rows))}
     copies: list[list[int]] = [[] for _ in jobs.rows]
-    for (i, j), times in zip(time_checked(places(jobs, limits), limits), x, strict=False):
+    for (i, j), times in zip(time_checked(variable_pairs(jobs, limits), limits), x, strict=False):
         copies[j] += [i] * times
     # Rejection comes first among a job's copies, so a spare copy is always on a machine.
     placed = {j: machines[0] for j, machines in enumerate(copies) if machines}

@@ -19,10 +19,24 @@ from shortsched.result import Result
 def solve_as_printed(
     instance: Instance, limits: Limits, *, gap: float | None = None, progress: Progress | None = None
 ) -> Result:
-    """What `shortsched.solve(instance, method="paper")` runs.
+    """Run the paper's binary search. Call it as `shortsched.solve(instance, method="paper")`.
 
-    Every schedule solves the program with Z = 0, so the threshold is a true lower bound. The schedule
-    is the best that the repair step gave, and is optimal only if it meets the threshold.
+    Every schedule solves the program with Z = 0, so the least value that the program accepts is a true lower
+    bound. The schedule is the best that the paper's repair step gave, and is optimal only if it meets that
+    bound.
+
+    Args:
+        instance: The jobs and machines.
+        limits: The limits on time and memory, which `shortsched.solve` makes from its arguments.
+        gap: As in `shortsched.solve`.
+        progress: As in `shortsched.solve`.
+
+    Returns:
+        The best schedule found, with the least accepted value as its `lower_bound`.
+
+    Raises:
+        UnsupportedError: The paper has no program for the instance.
+        LimitError: The program or its tables would not fit in memory.
     """
     return run("paper", partial(_bisect, instance), instance, limits, gap=gap, progress=progress)
 

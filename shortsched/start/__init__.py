@@ -1,7 +1,7 @@
-"""The bound and the schedule from which every exact algorithm starts: fractional below, greedy above.
+"""The bounds that exact algorithms start from: the LP relaxation from below, a greedy schedule from above.
 
-Floats guide the work. A bound counts once `prices` has checked it in integers, and a schedule once
-`Search.offer` has.
+Floats only guide the work. A bound counts once the module `prices` has checked it in integers, and a schedule
+once `Search.offer` has checked it.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search
 from shortsched.frame.widths import Integers, largest, width_for
-from shortsched.start.capacities import share_by_windows
+from shortsched.start.capacities import solve_with_capacities
 from shortsched.start.floats import LOG_ERROR, logarithms
 from shortsched.start.fractional import solve_fractional
 from shortsched.start.pooled import least_sizes, pool_machines, split_by_ratio
@@ -32,13 +32,13 @@ def starting_bounds(search: Search) -> None:
     if problem.features in _POOLED or search.lower >= search.upper:
         return
     if problem.capacities is not None and len(problem.features) == 1:
-        share_by_windows(search, problem.capacities)
+        solve_with_capacities(search, problem.capacities)
     else:
         solve_fractional(search)
 
 
 def longest_job(problem: Problem) -> int:
-    """The earliest time by which every job could end on its own, bar those that the budget lets go."""
+    """The earliest time by which every job could end on its own, except those that may be rejected."""
     if not problem.features:
         return int(problem.sizes[-1]) * min(problem.paces)
     ends = _least_durations(problem)
@@ -52,7 +52,7 @@ def longest_job(problem: Problem) -> int:
 
 
 def _least_durations(problem: Problem) -> Integers:
-    """The ticks that each type takes where it is quickest. Any time will do for one that can run nowhere."""
+    """The ticks that each type takes on its quickest machine; arbitrary for a type that can run nowhere."""
     longest = largest(problem.sizes)
     width = width_for(problem.dates[-1] + (longest or 1) * max(problem.paces))
     paces: Integers = np.array(problem.paces, width)
@@ -66,9 +66,9 @@ def _least_durations(problem: Problem) -> Integers:
     elif width is object:
         # Only the few products that logarithms cannot rule out are formed.
         rough = np.where(problem.allowed_table, logarithms(problem.sizes) + logarithms(paces), np.inf)
-        kinds, machines = np.nonzero(rough <= rough.min(axis=1, keepdims=True) + LOG_ERROR)
-        products = problem.sizes[kinds, machines] * paces[machines]
-        durations = np.minimum.reduceat(products, kinds.searchsorted(np.arange(problem.types)))
+        types, machines = np.nonzero(rough <= rough.min(axis=1, keepdims=True) + LOG_ERROR)
+        products = problem.sizes[types, machines] * paces[machines]
+        durations = np.minimum.reduceat(products, types.searchsorted(np.arange(problem.types)))
     else:
         durations = np.where(problem.allowed_table, problem.sizes * paces, longest * paces.max()).min(axis=1)
     if allowed is not None:

@@ -22,15 +22,15 @@ _ALWAYS_QUICK = 4096
 _MAX_CELLS = 2**22
 
 
-class _Shop(NamedTuple):
+class _Assignment(NamedTuple):
     held: Indices  # Machines by types: the copies.
     slots: Indices  # How many more jobs each machine may take.
     allowed: NDArray[np.bool_]  # Types by machines.
-    ranks: Indices  # Of the types' weights, the lightest first.
+    ranks: Indices  # The rank of each type's weight, from 0 for the lightest.
 
 
-class _Chains(NamedTuple):
-    """A breadth-first search over the machines that a chain of moves can push a job onto."""
+class _PathSearch(NamedTuple):
+    """A breadth-first search over the machines that an augmenting path can move a job to."""
 
     queue: Indices  # The machines in the order in which they were reached.
     mover: Indices  # The type that comes to each machine, or -1 if it is not reached.
@@ -48,7 +48,7 @@ def offer_completed(search: Search, partial: Placement) -> None:
 
 
 def completed(search: Search, problem: Problem, partial: Placement) -> Placement | None:
-    """`partial`, with as few changes as make it a schedule. None if `problem` has no schedule."""
+    """Make a schedule of `partial` by a few changes. None if `problem` has no schedule."""
     if problem.weights is None and int(partial.copies.sum()) == problem.n:
         return partial
     weights = np.ones(problem.types, dtype=np.int64) if problem.weights is None else problem.weights
@@ -65,22 +65,22 @@ def completed(search: Search, problem: Problem, partial: Placement) -> Placement
     slots = np.array(problem.capacities or [problem.n] * problem.m)
     slots -= sum_by(partial.machines, partial.copies, problem.m)
     ranks = np.unique(weights, return_inverse=True)[1]
-    shop = _Shop(held, slots, np.array(problem.allowed_table, order="C"), ranks)
+    assignment = _Assignment(held, slots, np.array(problem.allowed_table, order="C"), ranks)
     queue, mover, source = np.empty((3, problem.m), np.int64)
-    chains = _Chains(queue, mover, source, np.empty(problem.types, bool))
-    for kind in np.argsort(-ranks, kind="stable").tolist():
-        # What a copy takes off the excess. If it evicts another, that is less, and more copies must go in.
-        gain = weight = int(weights[kind])
-        while left[kind] and excess > 0 and weight:
+    paths = _PathSearch(queue, mover, source, np.empty(problem.types, bool))
+    for job_type in np.argsort(-ranks, kind="stable").tolist():
+        # A copy lowers the excess by `gain`. That is less if it evicts another, so more copies must go in.
+        gain = weight = int(weights[job_type])
+        while left[job_type] and excess > 0 and weight:
             if held.size > _ALWAYS_QUICK:
                 search.limits.check_time()
-            wanted = min(int(left[kind]), -(-excess // gain))
-            copies, evicted = _augment(kind, wanted, shop, chains)
+            wanted = min(int(left[job_type]), -(-excess // gain))
+            copies, evicted = _augment(job_type, wanted, assignment, paths)
             if copies == 0:
                 if problem.weights is None:
                     return None
                 break
-            left[kind] -= copies
+            left[job_type] -= copies
             gain = weight if evicted < 0 else weight - int(weights[evicted])
             if evicted >= 0:
                 left[evicted] += copies
@@ -89,7 +89,7 @@ def completed(search: Search, problem: Problem, partial: Placement) -> Placement
 
 
 def _heaviest_kept(search: Search, problem: Problem, weights: Integers) -> Placement | None:
-    """Where any job can take any slot, no chain of moves is needed: the heaviest jobs get the slots."""
+    """Where any job can take any slot, no augmenting path is needed: the heaviest jobs get the slots."""
     slots = min(problem.n, sum(problem.capacities or [problem.n]))
     order = np.argsort(-weights, kind="stable")
     kept = np.empty_like(problem.counts)
@@ -99,55 +99,57 @@ def _heaviest_kept(search: Search, problem: Problem, weights: Integers) -> Place
     return longest_first(problem, kept, limits=search.limits)
 
 
-@interpretable_kernel(lambda shop: 2 * shop.held.size)
-def _augment(kind: int, wanted: int, shop: _Shop, chains: _Chains) -> tuple[int, int]:
-    """Push copies along a shortest chain of moves that ends in a free slot, or else evicts the lightest job.
+@interpretable_kernel(lambda assignment: 2 * assignment.held.size)
+def _augment(job_type: int, wanted: int, assignment: _Assignment, paths: _PathSearch) -> tuple[int, int]:
+    """Add copies along a shortest augmenting path, which ends in a free slot or evicts the lightest job.
 
     Returns how many went in, and the evicted type or -1. Largest value: n.
     """
-    end, evicted = _find_chain(kind, shop, chains)
+    end, evicted = _find_path(job_type, assignment, paths)
     if end < 0:
         return 0, -1
-    copies, i = min(wanted, shop.slots[end] if evicted < 0 else shop.held[end, evicted]), end
-    while chains.source[i] >= 0:
-        copies, i = min(copies, shop.held[chains.source[i], chains.mover[i]]), chains.source[i]
+    copies, i = min(wanted, assignment.slots[end] if evicted < 0 else assignment.held[end, evicted]), end
+    while paths.source[i] >= 0:
+        copies, i = min(copies, assignment.held[paths.source[i], paths.mover[i]]), paths.source[i]
     if evicted < 0:
-        shop.slots[end] -= copies
+        assignment.slots[end] -= copies
     else:
-        shop.held[end, evicted] -= copies
+        assignment.held[end, evicted] -= copies
     while end >= 0:
-        shop.held[end, chains.mover[end]] += copies
-        if chains.source[end] >= 0:
-            shop.held[chains.source[end], chains.mover[end]] -= copies
-        end = chains.source[end]
+        assignment.held[end, paths.mover[end]] += copies
+        if paths.source[end] >= 0:
+            assignment.held[paths.source[end], paths.mover[end]] -= copies
+        end = paths.source[end]
     return int(copies), int(evicted)
 
 
 @inner
-def _find_chain(kind: int, shop: _Shop, chains: _Chains) -> tuple[int, int]:
-    """The machine on which the chain ends, or -1 if there is none, and the type that it evicts there or -1.
+def _find_path(job_type: int, assignment: _Assignment, paths: _PathSearch) -> tuple[int, int]:
+    """The machine on which the path ends, or -1 if there is none, and the type that it evicts there or -1.
 
     A free slot loses nothing. Failing that, only a job lighter than the new one is worth evicting.
     """
-    m, types = shop.held.shape
+    m, types = assignment.held.shape
     for i in range(m):
-        chains.mover[i] = -1
+        paths.mover[i] = -1
     for other in range(types):
-        chains.is_tried[other] = False
-    reached, head, end, lightest = 0, -1, -1, kind
+        paths.is_tried[other] = False
+    reached, head, end, lightest = 0, -1, -1, job_type
     while head < reached:
-        here = chains.queue[head] if head >= 0 else -1
+        here = paths.queue[head] if head >= 0 else -1
         for other in range(types):
-            if chains.is_tried[other] or (other != kind if here < 0 else shop.held[here, other] == 0):
+            if paths.is_tried[other] or (
+                other != job_type if here < 0 else assignment.held[here, other] == 0
+            ):
                 continue
-            chains.is_tried[other] = True
-            if shop.ranks[other] < shop.ranks[lightest]:
+            paths.is_tried[other] = True
+            if assignment.ranks[other] < assignment.ranks[lightest]:
                 end, lightest = here, other
             for i in range(m if reached < m else 0):
-                if shop.allowed[other, i] and chains.mover[i] < 0:
-                    chains.queue[reached], chains.mover[i], chains.source[i] = i, other, here
+                if assignment.allowed[other, i] and paths.mover[i] < 0:
+                    paths.queue[reached], paths.mover[i], paths.source[i] = i, other, here
                     reached += 1
-                    if shop.slots[i] > 0:
+                    if assignment.slots[i] > 0:
                         return i, -1
         head += 1
     return end, lightest

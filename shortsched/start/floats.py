@@ -1,4 +1,4 @@
-"""Exact integers as floats, for the steps that only guide."""
+"""Converts exact integers to floats, for the steps that only guide a search."""
 
 import math
 
@@ -11,7 +11,7 @@ Floats = NDArray[np.float64]
 
 # Products of a few numbers of this many bits are still finite.
 _MAX_BITS = 256
-# Far more than a sum of a few logarithms is off by, for numbers of up to millions of bits.
+# Far above the error in a sum of a few logarithms, for numbers of up to millions of bits.
 LOG_ERROR = 2.0**-24
 
 
@@ -37,7 +37,7 @@ def quotient(numerator: int, denominator: int) -> float:
 
 
 def logarithm(value: int) -> float:
-    """Unlike a float, it keeps the leading digits of every integer, however far apart they are."""
+    """The natural logarithm, or -inf of 0. Unlike a float, it does not overflow for any integer."""
     return math.log(value) if value else -math.inf
 
 

@@ -1,4 +1,7 @@
-"""The LP of any mix of side constraints: its prices give the bound, and its rounded solution the schedule."""
+"""Solves the LP relaxation for any mix of side constraints.
+
+Its dual prices give a lower bound, and its rounded solution gives a schedule.
+"""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -17,10 +20,10 @@ from shortsched.start.feasible import completed
 from shortsched.start.floats import Floats, quotient, to_floats
 from shortsched.start.greedy import longest_first
 from shortsched.start.prices import LP_PROOF, Prices
-from shortsched.start.simplex import Table, minimise
+from shortsched.start.simplex import Constraints, minimise
 
 # The simplex method keeps a dense inverse. Dates are thinned out to stay within these rows, and with more
-# machines or cells the pooled bound has to do.
+# machines or cells only the pooled bound is used.
 _MAX_ROWS = 256
 _MAX_CELLS = 4 * 10**6
 
@@ -31,7 +34,7 @@ def solve_fractional(search: Search) -> None:
     assert search.best is not None
     if problem.unrelated and problem.capacities is None and problem.weights is None:
         StepCounter(search.limits).spend(_table_steps(problem))
-        # Often a far better start than longest-first, which pays no heed to the total load.
+        # Often a far better start than longest-first, which ignores the total load.
         sizes = np.where(problem.allowed_table, problem.sizes, largest(problem.sizes) + 1)
         search.offer(Placement(np.arange(problem.types), sizes.argmin(axis=1), problem.counts))
     if not is_solvable(problem):
@@ -95,17 +98,15 @@ def _table_steps(problem: Problem) -> int:
 
 
 def _solve_and_round(search: Search, problem: Problem, start: Placement, dates: list[int]) -> Prices:
-    most, counter, steps = (
-        max(1, _MAX_ROWS // problem.m - 1),
-        StepCounter(search.limits),
-        _table_steps(problem),
-    )
+    """Solve the LP from the schedule `start`, offer the rounded solution, and return the dual prices."""
+    most_dates = max(1, _MAX_ROWS // problem.m - 1)
+    counter, steps = StepCounter(search.limits), _table_steps(problem)
     counter.spend(steps)
     shares = np.zeros((problem.types, problem.m + 1))
     np.add.at(shares, (start.rows, start.machines), start.copies.astype(np.float64))
     if problem.weights is not None:
         shares[:, -1] = problem.counts - sum_by(start.rows, start.copies, problem.types)
-    prices = _solve(problem, dates[:: -(-len(dates) // most)], shares, search.limits)
+    prices = _solve(problem, dates[:: -(-len(dates) // most_dates)], shares, search.limits)
 
     counter.spend(steps)
     whole = _rounded_down(problem, shares)
@@ -115,16 +116,16 @@ def _solve_and_round(search: Search, problem: Problem, start: Placement, dates: 
         rounded = completed(
             search, problem, longest_first(problem, left, placed=placed, limits=search.limits)
         )
-        # Should the floats be further off than that, the start remains.
+        # If float errors have spoilt the rounded schedule, the search keeps the one that it has.
         with suppress(ScheduleError):
             search.offer(rounded or start)
     return prices
 
 
 def _rounded_down(problem: Problem, shares: Floats) -> Indices | None:
-    """Whole copies, less by more than the floats can be off. None if they are further off than that."""
+    """Round down to whole copies, with a margin for float errors. None if the errors exceed the margin."""
     shares = np.maximum(shares, 0)
-    # This keeps every sum of copies within 2n, and is false of what is not a number.
+    # This keeps every sum of copies within 2n, and also fails for NaN.
     if not (shares.sum(axis=1) <= 2.0 * problem.counts).all():
         return None
     whole: Indices = np.maximum(shares + (1e-7 - problem.n * 1e-15), 0).astype(np.int64)
@@ -150,9 +151,12 @@ def _solve(problem: Problem, dates: list[int], shares: Floats, limits: Limits) -
     rows_of = np.full((m + 1, len(dates) + 1), -1)
     rows_of[:m, :-1] = np.arange(load_rows).reshape(-1, m).T
     if problem.due is None:
-        sides = [quotient(dates[-1] - date, longest) for date in dates for _ in range(m)]
+        sides = [
+            quotient(dates[-1] - timing.start, longest) for date in dates for timing in problem.timings(date)
+        ]
     else:
-        sides = [quotient(problem.due - problem.due % pace, longest) for pace in problem.paces]
+        load_limits = zip(problem.load_limits(0), problem.paces, strict=True)
+        sides = [quotient(limit * pace, longest) for limit, pace in load_limits]
     if problem.capacities is not None:
         rows_of[:m, -1] = np.arange(load_rows, load_rows + m)
         sides += problem.capacities
@@ -163,15 +167,16 @@ def _solve(problem: Problem, dates: list[int], shares: Floats, limits: Limits) -
     soft = np.zeros(len(sides))
     soft[slice(load_rows) if problem.due is None else -1] = 1
     found = minimise(
-        Table(uses, date_classes(problem, dates), rows_of), np.array(sides), soft, shares, limits
+        Constraints(uses, date_classes(problem, dates), rows_of), np.array(sides), soft, shares, limits
     )
 
-    # Few enough bits for int64 where that loses nothing, or little on a table that Python would be slow on.
+    # The prices get few enough bits for int64 if that loses nothing, or if it loses little and the table is
+    # too large for Python integers.
     widest = max(longest, heaviest)
     is_narrow = fits_word(problem.n * widest**2 << 14) or (shares.size > 2**16 and fits_word(widest << 32))
     bits = 60 - len(dates).bit_length()
     if not is_narrow:
-        # So many that the divisions below leave 60.
+        # Enough bits that the divisions below leave 60.
         bits = 60 + max(longest // min(problem.paces), heaviest).bit_length()
     scaled = [int(price) << bits >> 60 for price in (found / (found.max() or 1) * 2.0**60).tolist()]
     return Prices(

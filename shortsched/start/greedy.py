@@ -1,6 +1,7 @@
-"""Longest job first, each to the machine on which it ends soonest, in time that does not grow with counts.
+"""Longest processing time first (LPT): each job goes to the machine on which it ends soonest.
 
-It runs in floats. Where they cannot hold every end exactly, `exact_greedy` goes over the same ground.
+The running time does not grow with the number of copies. It computes in floats. Where those cannot hold every
+end time exactly, `exact_greedy` does the same in integers.
 """
 
 from typing import Any, NamedTuple
@@ -17,9 +18,9 @@ from shortsched.start.floats import Floats, quotient, to_floats
 
 # With speeds, the machines are ranked afresh for each type until that would take this many steps.
 _MAX_RANKING_STEPS = 4 * 10**6
-_STEPS_PER_CALL, _STEPS_PER_ENTRY, _STEPS_TO_LEVEL = 2**22, 16, 32
-# Once the time is up, the types that remain are cut into about this many lumps between them.
-_HURRIED_LUMPS = 2**17
+_STEPS_PER_CALL, _STEPS_PER_ENTRY, _STEPS_FOR_BULK = 2**22, 16, 32
+# Once the time is up, the types that remain are cut into about this many batches in all.
+_HURRIED_BATCHES = 2**17
 _ALL_ALLOWED = np.ones((0, 0), dtype=bool)
 
 
@@ -32,13 +33,13 @@ class _Jobs(NamedTuple):
 
 class _Machines(NamedTuple):
     slowness: Floats  # The time for a unit of size.
-    rooms: Floats  # The load that ends by the due date.
+    load_limits: Floats  # The load that ends by the due date.
     loads: Floats  # The load so far.
     slots: Indices  # How many more jobs each may take.
 
 
 class _Ranking(NamedTuple):
-    """A tournament for the machine on which the next copy ends soonest."""
+    """A tournament tree for the machine on which the next copy ends soonest."""
 
     ends: Floats  # When it would end on each machine; infinite where it may not run.
     winners: Indices  # Node k holds the winner of nodes 2k and 2k + 1, and machine i is node m + i.
@@ -51,9 +52,10 @@ def longest_first(
     placed: Placement | None = None,
     limits: Limits | None = None,
 ) -> Placement:
-    """Add `counts` copies to those `placed`, leaving out what capacities or the due date have no room for.
+    """Add `counts` copies to those `placed`, leaving out those that a capacity or the due date rules out.
 
-    Types go in the given `order`, or else in `usual_order`. Past the time limit it hurries, but never stops.
+    Types go in the given `order`, or else in `usual_order`. Past the time limit it places jobs in coarse
+    batches, but still finishes.
     """
     m = problem.m
     order = usual_order(problem) if order is None else order.copy()
@@ -65,20 +67,20 @@ def longest_first(
         loads += np.bincount(placed.machines, held, m)
 
     # Numba types plain tuples faster than named ones.
-    machines = slowness(problem), _safe_rooms(problem, shift), loads, slots
-    allowed, rank_every, lumps = eligibility(problem), _rank_every(problem, hurries=False), 0
+    machines = slowness(problem), _safe_load_limits(problem, shift), loads, slots
+    allowed, rank_every, batches = eligibility(problem), _rank_every(problem, hurries=False), 0
     most_entries = min(problem.n, problem.types * m, _STEPS_PER_CALL // _STEPS_PER_ENTRY + m)
-    pieces = [] if placed is None else [np.array(placed)]
+    tables = [] if placed is None else [np.array(placed)]
     while True:
         entries = np.empty((3, most_entries), dtype=np.int64)
-        done, size = _place((order, counts, sizes, allowed), machines, entries, rank_every, lumps)
-        pieces.append(entries[:, :size])
+        done, size = _place((order, counts, sizes, allowed), machines, entries, rank_every, batches)
+        tables.append(entries[:, :size])
         if done == len(order):
             break
         order = order[done:]
-        if limits is not None and not lumps and limits.seconds_left == 0:
-            rank_every, lumps = _rank_every(problem, hurries=True), 1 + _HURRIED_LUMPS // len(order)
-    entries = pieces[0] if len(pieces) == 1 else np.hstack(pieces)
+        if limits is not None and not batches and limits.seconds_left == 0:
+            rank_every, batches = _rank_every(problem, hurries=True), 1 + _HURRIED_BATCHES // len(order)
+    entries = tables[0] if len(tables) == 1 else np.hstack(tables)
     return Placement(entries[0], entries[1], entries[2])
 
 
@@ -95,7 +97,7 @@ def eligibility(problem: Problem) -> NDArray[np.bool_]:
 
 
 def slowness(problem: Problem) -> Floats:
-    """The paces: exactly if floats hold them, and otherwise over that of the fastest machine."""
+    """The paces: exactly if floats hold them, and otherwise relative to the fastest machine."""
     if max(problem.paces) < FLOAT_LIMIT:
         return np.array(problem.paces, np.float64)
     fastest = min(problem.paces)
@@ -112,7 +114,7 @@ def floats_suffice(problem: Problem) -> bool:
 
 
 def _rank_every(problem: Problem, *, hurries: bool) -> int:
-    """For how many types one ranking of the machines has to do."""
+    """The number of types that share one ranking of the machines."""
     if problem.allowed is not None or problem.unrelated:
         return 1
     if problem.has_equal_speeds:
@@ -122,23 +124,23 @@ def _rank_every(problem: Problem, *, hurries: bool) -> int:
     return 1 + problem.types * problem.m // _MAX_RANKING_STEPS
 
 
-def _safe_rooms(problem: Problem, shift: int) -> Floats:
-    """The load that fits by the due date, less all that rounding could hide."""
+def _safe_load_limits(problem: Problem, shift: int) -> Floats:
+    """Each machine's load limit at the due date, less a margin for all rounding errors."""
     if problem.due is None:
         return np.array([np.inf] * problem.m)
     # A type adds to a load once in bulk, once for each halving of what is left, and then copy by copy.
     roundings = min(problem.n, problem.types * (64 + 2 * problem.m))
     share = 1 - 4 * (roundings + 2) / FLOAT_LIMIT
-    machine_of = {pace: machine for machine, pace in enumerate(problem.paces)}
-    rooms = {
-        pace: quotient(problem.load_limit(0, machine) >> shift, 1) for pace, machine in machine_of.items()
+    timings = problem.timings()
+    load_limits = {timing: quotient(timing.load_limit(problem.due) >> shift, 1) for timing in set(timings)}
+    safe = {
+        timing: limit if limit < FLOAT_LIMIT // 2 else limit * share for timing, limit in load_limits.items()
     }
-    safe = {pace: room if room < FLOAT_LIMIT // 2 else room * share for pace, room in rooms.items()}
-    return np.array([safe[pace] for pace in problem.paces])
+    return np.array([safe[timing] for timing in timings])
 
 
 def _most_steps(job_fields: tuple[Any, ...], machine_fields: tuple[Any, ...], rank_every: int) -> int:
-    """For one call of `_place`: the rankings, the bisections for a level, and the copies placed singly."""
+    """For one call of `_place`: the rankings, the bisections of `_bulk_end`, and the copies placed singly."""
     jobs, m = _Jobs(*job_fields), len(machine_fields[0])
     counts = jobs.counts[jobs.order]
     rankings, bisections = 1 + len(counts) // rank_every, np.count_nonzero(counts > 2 * m)
@@ -151,12 +153,12 @@ def _place(
     machine_fields: tuple[Floats, Floats, Floats, Indices],
     table: Indices,
     rank_every: int,
-    lumps: int,
+    batches: int,
 ) -> tuple[int, int]:
     """Place types until the steps run out. Returns how many, and how many entries of `table` they fill.
 
-    Unless `lumps` is 0, each type goes in so many equal lumps. Largest value: 2n + 1, in a sum of copies.
-    Loads are floats below 2^317, and ends below 2^829.
+    Unless `batches` is 0, each type is placed in that many equal batches.
+    Largest value: 2n + 1, in a sum of copies. Loads are floats below 2^317, and ends below 2^829.
     """
     jobs, machines, m = _Jobs(*job_fields), _Machines(*machine_fields), len(machine_fields[0])
     entries = Placement(table[0], table[1], table[2])
@@ -166,38 +168,38 @@ def _place(
         entry_of[i], ranking.winners[m + i] = -1, i
     done, size, steps, until_ranking, ranked = 0, 0, 0, 0, 0
     while done < len(jobs.order) and steps + _STEPS_PER_ENTRY * size < _STEPS_PER_CALL:
-        kind, first_entry, done = jobs.order[done], size, done + 1
-        left = jobs.counts[kind]
-        lump = -(-left // lumps) if lumps else 1
-        if left > 2 * m and not lumps:
-            level = _level(jobs, machines, kind)
+        job_type, first_entry, done = jobs.order[done], size, done + 1
+        left = jobs.counts[job_type]
+        batch = -(-left // batches) if batches else 1
+        if left > 2 * m and not batches:
+            end = _bulk_end(jobs, machines, job_type)
             for i in range(m):
-                copies = min(left, _ending_by(level, jobs, machines, kind, i))
+                copies = min(left, _ending_by(end, jobs, machines, job_type, i))
                 if copies > 0:
-                    entries.rows[size], entries.machines[size], entries.copies[size] = kind, i, copies
+                    entries.rows[size], entries.machines[size], entries.copies[size] = job_type, i, copies
                     entry_of[i], size, left = size, size + 1, left - copies
-                    _load(jobs, machines, kind, i, copies)
-            until_ranking, steps = 0, steps + _STEPS_TO_LEVEL * m
+                    _load(jobs, machines, job_type, i, copies)
+            until_ranking, steps = 0, steps + _STEPS_FOR_BULK * m
         if left > 0 and until_ranking <= 0:
             for i in range(m):
-                ranking.ends[i] = _next_end(jobs, machines, kind, i)
+                ranking.ends[i] = _next_end(jobs, machines, job_type, i)
             for node in range(m - 1, 0, -1):
                 _play(ranking, node)
-            until_ranking, ranked, steps = rank_every, kind, steps + m
+            until_ranking, ranked, steps = rank_every, job_type, steps + m
         until_ranking -= 1
 
         while left > 0:
             i = ranking.winners[1]
             # Many are left only if they are too small for floats to tell the machines' ends apart.
-            wanted = left // 2 if left > 2 * m and not lumps else min(left, lump)
-            copies = min(wanted, _ending_by(np.inf, jobs, machines, kind, i))
+            wanted = left // 2 if left > 2 * m and not batches else min(left, batch)
+            copies = min(wanted, _ending_by(np.inf, jobs, machines, job_type, i))
             if copies == 0:  # What misses the due date on the winner misses it everywhere.
                 break
             if entry_of[i] < first_entry:
-                entries.rows[size], entries.machines[size], entries.copies[size] = kind, i, 0
+                entries.rows[size], entries.machines[size], entries.copies[size] = job_type, i, 0
                 entry_of[i], size = size, size + 1
             entries.copies[entry_of[i]] += copies
-            _load(jobs, machines, kind, i, copies)
+            _load(jobs, machines, job_type, i, copies)
             ranking.ends[i] = _next_end(jobs, machines, ranked, i)
             left, node = left - copies, (m + i) // 2
             while node > 0:
@@ -207,26 +209,26 @@ def _place(
 
 
 @inner
-def _size(jobs: _Jobs, kind: int, i: int) -> float:
-    size: float = jobs.sizes[kind, i if jobs.sizes.shape[1] > 1 else 0]
+def _size(jobs: _Jobs, job_type: int, i: int) -> float:
+    size: float = jobs.sizes[job_type, i if jobs.sizes.shape[1] > 1 else 0]
     return size
 
 
 @inner
-def _open_slots(jobs: _Jobs, machines: _Machines, kind: int, i: int) -> int:
-    return machines.slots[i] if len(jobs.allowed) == 0 or jobs.allowed[kind, i] else 0
+def _open_slots(jobs: _Jobs, machines: _Machines, job_type: int, i: int) -> int:
+    return machines.slots[i] if len(jobs.allowed) == 0 or jobs.allowed[job_type, i] else 0
 
 
 @inner
-def _load(jobs: _Jobs, machines: _Machines, kind: int, i: int, copies: int) -> None:
-    machines.loads[i] += _size(jobs, kind, i) * copies
+def _load(jobs: _Jobs, machines: _Machines, job_type: int, i: int, copies: int) -> None:
+    machines.loads[i] += _size(jobs, job_type, i) * copies
     machines.slots[i] -= copies
 
 
 @inner
-def _next_end(jobs: _Jobs, machines: _Machines, kind: int, i: int) -> float:
-    end: float = (machines.loads[i] + _size(jobs, kind, i)) * machines.slowness[i]
-    return end if _open_slots(jobs, machines, kind, i) else np.inf
+def _next_end(jobs: _Jobs, machines: _Machines, job_type: int, i: int) -> float:
+    end: float = (machines.loads[i] + _size(jobs, job_type, i)) * machines.slowness[i]
+    return end if _open_slots(jobs, machines, job_type, i) else np.inf
 
 
 @inner
@@ -238,28 +240,33 @@ def _play(ranking: _Ranking, node: int) -> None:
 
 
 @inner
-def _ending_by(level: float, jobs: _Jobs, machines: _Machines, kind: int, i: int) -> int:
-    """How many more copies machine i can take that end by `level` and by the due date."""
-    size, most = _size(jobs, kind, i), _open_slots(jobs, machines, kind, i)
-    spare = min(np.floor(level / machines.slowness[i]), machines.rooms[i]) - machines.loads[i]
-    if spare >= size * most:
+def _ending_by(end: float, jobs: _Jobs, machines: _Machines, job_type: int, i: int) -> int:
+    """How many more copies machine i can take that end by `end` and by the due date."""
+    size, most = _size(jobs, job_type, i), _open_slots(jobs, machines, job_type, i)
+    slack = min(np.floor(end / machines.slowness[i]), machines.load_limits[i]) - machines.loads[i]
+    if slack >= size * most:
         return most
-    return min(most, int(spare / size)) if spare > 0 else 0
+    return min(most, int(slack / size)) if slack > 0 else 0
 
 
 @inner
-def _level(jobs: _Jobs, machines: _Machines, kind: int) -> float:
-    """A time by which nearly all copies of a type end, and no more. One by one, they would go there too."""
-    m, wanted = len(machines.loads), jobs.counts[kind]
+def _bulk_end(jobs: _Jobs, machines: _Machines, job_type: int) -> float:
+    """Bisect for a time by which nearly all copies of a type can end, so as to place those in bulk.
+
+    Placed one by one, they would go to the same machines.
+    """
+    m, wanted = len(machines.loads), jobs.counts[job_type]
     low, high = -1.0, 0.0
     for i in range(m):
-        load = machines.loads[i] + _size(jobs, kind, i) * min(wanted, _open_slots(jobs, machines, kind, i))
-        high = max(high, min(load, machines.rooms[i]) * machines.slowness[i])
+        load = machines.loads[i] + _size(jobs, job_type, i) * min(
+            wanted, _open_slots(jobs, machines, job_type, i)
+        )
+        high = max(high, min(load, machines.load_limits[i]) * machines.slowness[i])
     middle = np.floor(high / 2)
     while low < middle < high:
         total = 0
         for i in range(m):
-            total = min(wanted + 1, total + _ending_by(middle, jobs, machines, kind, i))
+            total = min(wanted + 1, total + _ending_by(middle, jobs, machines, job_type, i))
         if total > wanted:
             high = middle
         else:

@@ -1,4 +1,7 @@
-"""The machines' rooms as one pool. With speeds and either dates or rejection, this is the whole LP."""
+"""Bounds the makespan by pooling the load limits of all machines.
+
+For related machines with either release dates or rejection, this solves the LP relaxation exactly.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -62,6 +65,7 @@ def pooled_end(timings: Sequence[Timing], load: int) -> int:
 
 
 def _prove_by_date(search: Search, sizes: Integers, releases: Integers) -> None:
+    """Prove that the load released from some date on cannot be done sooner by all machines together."""
     problem = search.problem
     order = np.argsort(releases)[::-1]
     dates, loads = releases[order], np.cumsum((sizes * problem.counts)[order])
@@ -85,7 +89,7 @@ def _by_size_per_weight(sizes: Integers, weights: Integers) -> Indices:
 
 
 def split_by_ratio(search: Search) -> None:
-    """The LP of two unrelated machines: each takes the types that it is best at, and one type is shared."""
+    """Solve the LP for two unrelated machines. Each takes the types that it is best at, and one is shared."""
     problem, counts = search.problem, search.problem.counts
     first_pace, second_pace = problem.paces
     order = _by_size_per_weight(problem.sizes[:, 0], problem.sizes[:, 1])
@@ -99,14 +103,14 @@ def split_by_ratio(search: Search) -> None:
     moved[order[whole]] = (difference - int(closed[whole - 1] if whole else 0)) // int(closes[whole] or 1)
     prices = int(second[order[whole]]), int(first[order[whole]])
     rows = zip(problem.timings(), prices, strict=True)
-    search.prove(earliest_end(_cheaper_sum(problem, first, second, prices), rows) or 0, LP_PROOF)
+    search.prove(earliest_end(_least_payment(problem, first, second, prices), rows) or 0, LP_PROOF)
     search.offer(Placement.from_dense(np.array([counts - moved, moved]).T))
 
 
-def _cheaper_sum(problem: Problem, first: Integers, second: Integers, prices: tuple[int, int]) -> int:
+def _least_payment(problem: Problem, first: Integers, second: Integers, prices: tuple[int, int]) -> int:
     """What all jobs pay if each has two options, and takes the cheaper at these prices."""
-    kind = width_for((largest(first) + 1) * (largest(second) + 1))
-    costs = np.minimum(first.astype(kind) * prices[0], second.astype(kind) * prices[1])
+    width = width_for((largest(first) + 1) * (largest(second) + 1))
+    costs = np.minimum(first.astype(width) * prices[0], second.astype(width) * prices[1])
     return exact_dot(costs, problem.counts, problem.n)
 
 
@@ -114,21 +118,22 @@ def _reject_by_ratio(search: Search, sizes: Integers, weights: Integers) -> tupl
     """Prove the fractional knapsack's bound. Returns the copies to place, and in which order."""
     problem, counts = search.problem, search.problem.counts
     order = _by_size_per_weight(sizes, weights)
-    room = 0
+    total_limit = 0
     if problem.due is None:
         spent = np.cumsum((weights * counts)[order])
         whole = int(np.searchsorted(spent, problem.budget, side="right"))
     else:
         kept = np.cumsum((sizes * counts)[order[::-1]])
-        room = min(sum(problem.load_limits(0)), int(kept[-1]))
-        whole = problem.types - 1 - int(np.searchsorted(kept, room, side="right"))
+        total_limit = min(sum(problem.load_limits(0)), int(kept[-1]))
+        whole = problem.types - 1 - int(np.searchsorted(kept, total_limit, side="right"))
     if not 0 <= whole < problem.types:
-        return counts * (problem.due is not None), None
+        # The budget covers every job, or else every job fits by the due date.
+        return (np.zeros_like(counts) if problem.due is None else counts.copy()), None
 
     size, weight = int(sizes[order[whole]]), int(weights[order[whole]])
-    paid = _cheaper_sum(problem, sizes, weights, (weight, size))
+    paid = _least_payment(problem, sizes, weights, (weight, size))
     if problem.due is not None:
-        search.prove(-((room * weight - paid) // size), "the fractional knapsack")
+        search.prove(-((total_limit * weight - paid) // size), "the fractional knapsack")
         return counts, order[::-1]
     load = -((problem.budget * size - paid) // weight)
     search.prove(pooled_end(problem.timings(), load), "the load that the budget cannot reject")

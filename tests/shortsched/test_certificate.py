@@ -9,7 +9,7 @@ import pytest
 import shortsched
 from shortsched import InputError, Instance, LimitError, Result, ScheduleError
 from shortsched.auto.configuration.certifying import find_certificate
-from shortsched.certificate import Certificate, _Jobs, _with_a_job_cut, check_certificate
+from shortsched.certificate import Certificate, _fractional_knapsack, _Jobs, check_certificate
 from shortsched.frame import chunks
 from shortsched.frame.limits import GIB, Limits
 from shortsched.placement import Placement
@@ -97,12 +97,12 @@ def test_the_fractional_knapsack_is_exact_where_floats_see_equal_ratios():
     for _ in range(30):
         jobs = [(10**18 + rng.randrange(5), 10**30 + rng.randrange(5)) for _ in range(9)]
         sizes, values = zip(*jobs, strict=True)
-        room = left = sum(sizes) - rng.randrange(1, 5)
+        limit = left = sum(sizes) - rng.randrange(1, 5)
         most = 0
         for size, value in sorted(jobs, key=lambda job: Fraction(*job)):
             most, left = most + value * min(left, size) // size, left - min(left, size)
-        columns = (np.array(column, dtype=object) for column in ([room] * 9, sizes, values, [1] * 9))
-        assert _with_a_job_cut(_Jobs(*columns), room, lambda: None) == most
+        columns = (np.array(column, dtype=object) for column in ([limit] * 9, sizes, values, [1] * 9))
+        assert _fractional_knapsack(_Jobs(*columns), limit, lambda: None) == most
 
 
 def peak_bytes(function, *arguments):
@@ -155,13 +155,13 @@ def test_certify_takes_a_memory_limit():
 
 
 @pytest.mark.parametrize("field", ["release_dates", "weights"])
-def test_no_python_loop_over_jobs_or_machines_runs_without_a_look_at_the_clock(field, monkeypatch):
+def test_no_python_loop_over_jobs_or_machines_runs_without_a_time_check(field, monkeypatch):
     n, rng = 20_000, np.random.default_rng(0)
     instance = Instance(rng.integers(1, 10**9, n), 200, **{field: rng.integers(1, 10**9, n)})
     placement = Placement(np.arange(n), np.arange(n) % 2 * (np.arange(n) % 200), np.ones(n, np.int64))
     result, lines = Result.from_allocation(instance, placement), [0]
     monkeypatch.setattr(Limits, "check_time", lambda _: lines.append(0))
-    monkeypatch.setattr(chunks, "_BYTES_AT_ONCE", 2**16)
+    monkeypatch.setattr(chunks, "CHUNK_STEPS", 2**16)
 
     def count(*_):
         lines[-1] += 1

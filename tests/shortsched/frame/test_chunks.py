@@ -1,72 +1,27 @@
-"""Long stretches look at the clock, and short ones do not. The clock is counted, not read."""
+"""Long work checks the time limit between its chunks. Checks are counted, not timed."""
 
-import numpy as np
 import pytest
 
 from shortsched.frame.chunks import CHUNK_STEPS, StepCounter, chunks
 from shortsched.frame.limits import OutOfTime
-from shortsched.frame.search import Search
-from shortsched.start import feasible, starting_bounds
-from shortsched.start.fractional import options_of
-from shortsched.start.prices import Prices
-from tests.brute_force import KINDS, optimum, random_fields
-from tests.shortsched.start.searches import CountedLimits, problem_of, started
-
-RNG = np.random.default_rng(0)
-LONG = {
-    "capacities": {"times": range(30, 90), "counts": [2000] * 60, "capacities": [4, 5] * 20_000},
-    "float speeds": {"times": range(1, 900), "speeds": (1 + RNG.random(100)).tolist()},
-    "float times": {"times": RNG.random(20_000), "machines": 7},
-    "unrelated": {"times": RNG.integers(1, 999, (4000, 100))},
-    "dates": {"times": RNG.integers(1, 99, (300, 5)), "release_dates": range(300)},
-}
+from tests.shortsched.start.searches import CountedLimits
 
 
-def test_parts_cover_all_with_a_look_between_them():
-    limits = CountedLimits(2)
-    assert [range(5)[part] for part in chunks(5, CHUNK_STEPS // 2, limits)] == [
-        range(2),
-        range(2, 4),
-        range(4, 5),
-    ]
-    assert limits.looks == 0
+@pytest.mark.parametrize(("first_is_free", "checks"), [(False, 3), (True, 2)])
+@pytest.mark.parametrize("backwards", [False, True])
+def test_chunks_cover_all_items_with_a_check_before_each(backwards, first_is_free, checks):
+    def cut(allowed):
+        limits = CountedLimits(allowed)
+        return list(chunks(5, CHUNK_STEPS // 2, limits, backwards=backwards, first_is_free=first_is_free))
+
+    expected = [slice(0, 2), slice(2, 4), slice(4, 5)]
+    assert cut(checks) == (expected[::-1] if backwards else expected)
+    with pytest.raises(OutOfTime):
+        cut(checks - 1)
 
 
-def test_pacer_looks_once_the_work_adds_up():
+def test_a_step_counter_checks_once_the_work_adds_up():
     counter = StepCounter(CountedLimits(0))
     counter.spend(CHUNK_STEPS)
     with pytest.raises(OutOfTime):
         counter.spend(1)
-
-
-@pytest.mark.parametrize("name", LONG)
-def test_a_long_start_stops_with_a_schedule_and_a_bound(name):
-    search = Search(problem_of(**LONG[name]), CountedLimits(0))
-    with pytest.raises(OutOfTime):
-        starting_bounds(search)
-    assert search.best is not None
-    assert search.lower > 0
-
-
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_short_start_has_a_schedule_with_no_time_at_all(kind):
-    for seed in range(10):
-        fields = random_fields(kind, seed)
-        search = Search(problem_of(**fields), CountedLimits(0))
-        starting_bounds(search)
-        assert search.upper == started(fields).upper
-
-
-def test_pricing_many_wide_types_looks_at_the_clock():
-    problem = problem_of(times=[2**70 + k for k in range(1000)], machines=100)
-    with pytest.raises(OutOfTime):
-        Prices([0], [[1] * 100], [0] * 100, 0).bound(problem, options_of(problem), CountedLimits(0))
-
-
-def test_capacities_and_a_budget_need_no_table(monkeypatch):
-    monkeypatch.setattr(feasible, "_MAX_CELLS", 0)
-    monkeypatch.setattr(feasible, "_augment", None)
-    for seed in range(60):
-        fields = random_fields("qm_rej", seed)
-        fields["capacities"] = [1 + seed % 2] * len(fields["speeds"])
-        assert started(fields).infeasible == (optimum(fields) is None), fields

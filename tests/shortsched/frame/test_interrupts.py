@@ -14,7 +14,7 @@ def press_ctrl_c():
     signal.raise_signal(signal.SIGINT)
 
 
-def test_a_discarded_interrupt_ends_the_run_at_its_next_look_at_the_clock():
+def test_a_discarded_interrupt_ends_the_run_at_its_next_time_check():
     looks = []
 
     def algorithm(state):
@@ -29,8 +29,8 @@ def test_a_discarded_interrupt_ends_the_run_at_its_next_look_at_the_clock():
 
 
 def test_ctrl_c_after_the_search_keeps_the_schedule(monkeypatch):
-    deal = search.assign_listed_jobs
-    monkeypatch.setattr(search, "assign_listed_jobs", lambda *arguments: press_ctrl_c() or deal(*arguments))
+    assign = search.assign_listed_jobs
+    monkeypatch.setattr(search, "assign_listed_jobs", lambda *arguments: press_ctrl_c() or assign(*arguments))
     result = search.run("test", starting_bounds, INSTANCE, Limits())
     assert (result.stopped, verify(INSTANCE, result.placement)) == (True, 7)
 

@@ -14,7 +14,7 @@ V1_NO_LIMIT = 9223372036854771712
 
 
 @pytest.fixture
-def room(tmp_path):
+def free_memory(tmp_path):
     """The room of a process with these lines in its cgroup file, these mounts, and these files in them."""
 
     def measure(groups, mounts, files):
@@ -33,24 +33,24 @@ def room(tmp_path):
 V2 = [("/", "v 2", "cgroup2 cgroup2 rw,nsdelegate")]
 
 
-def test_the_page_cache_is_free_but_shared_memory_is_not(room):
+def test_the_page_cache_is_free_but_shared_memory_is_not(free_memory):
     statistics = "anon 300\nfile 600\nshmem 100\ninactive_file 350\nactive_file 150"
     files = {"v 2/memory.max": 1000, "v 2/memory.current": 900, "v 2/memory.stat": statistics}
-    assert room("0::/", V2, files) == 600
+    assert free_memory("0::/", V2, files) == 600
 
 
 @pytest.mark.parametrize(
     ("name", "limit", "expected"),
     [("job/step/memory.max", 500, 400), ("job/memory.max", 900, 200), ("job/step/memory.high", 150, 50)],
 )
-def test_the_tightest_ancestor_counts(room, name, limit, expected):
+def test_the_tightest_ancestor_counts(free_memory, name, limit, expected):
     files = {"job/memory.max": 2000, "job/memory.current": 700, "job/step/memory.max": "max"}
     files |= {"job/step/memory.current": 100, "other/memory.max": 1, name: limit}
-    assert room("0::/job/step", V2, {f"v 2/{file}": text for file, text in files.items()}) == expected
+    assert free_memory("0::/job/step", V2, {f"v 2/{file}": text for file, text in files.items()}) == expected
 
 
 @pytest.mark.parametrize(("top", "folder"), [("/", "memory/docker/a:b"), ("/docker/a:b", "memory")])
-def test_version_one_on_a_host_and_in_a_container(room, top, folder):
+def test_version_one_on_a_host_and_in_a_container(free_memory, top, folder):
     mounts = [*V2, (top, "cpu", "cgroup cgroup rw,cpu"), (top, "memory", "cgroup cgroup rw,blkio,memory")]
     files = {
         "cpu/memory.limit_in_bytes": 1,
@@ -59,12 +59,12 @@ def test_version_one_on_a_host_and_in_a_container(room, top, folder):
         f"{folder}/memory.usage_in_bytes": 800,
         f"{folder}/memory.stat": "inactive_file 1\ntotal_inactive_file 200\ntotal_active_file 100",
     }
-    assert room("5:cpu:/\n4:blkio,memory:/docker/a:b\n0::/", mounts, files) == 500
+    assert free_memory("5:cpu:/\n4:blkio,memory:/docker/a:b\n0::/", mounts, files) == 500
 
 
 @pytest.mark.parametrize("groups", ["0::/free", "0::/../outside", "nonsense", ""])
-def test_without_a_readable_limit_there_is_none(room, groups, tmp_path):
-    assert room(groups, V2, {"v 2/free/memory.max": "max", "outside/memory.max": 1}) == math.inf
+def test_without_a_readable_limit_there_is_none(free_memory, groups, tmp_path):
+    assert free_memory(groups, V2, {"v 2/free/memory.max": "max", "outside/memory.max": 1}) == math.inf
     assert cgroup_free_bytes(tmp_path / "missing") == math.inf
 
 

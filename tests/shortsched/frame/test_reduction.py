@@ -36,7 +36,7 @@ def float_speeds(machines):
     return Instance([3, 4, 5], speeds=1 + np.random.default_rng(0).random(machines))
 
 
-def test_the_clock_is_heard_while_many_speeds_are_made_exact():
+def test_the_time_limit_is_checked_while_many_speeds_are_made_exact():
     result = shortsched.solve(float_speeds(300), time_limit=0)
     assert (result.status, result.stopped, result.lower_bound) == ("unknown", True, 0)
 

@@ -7,9 +7,9 @@ import pytest
 from shortsched.frame import chunks
 from shortsched.frame.limits import Limits
 from shortsched.frame.widths import integers
-from shortsched.ilp.min_plus import least_cost_square
+from shortsched.ilp.min_plus import min_plus_sumset
 from shortsched.ilp.program import unlimited
-from shortsched.ilp.squares import Table, Window, from_pieces
+from shortsched.ilp.sumsets import PointTable, Window, from_chunks
 
 
 def by_all_pairs(costs, window, spread, at_most):
@@ -31,7 +31,7 @@ def by_all_pairs(costs, window, spread, at_most):
 
 @pytest.mark.parametrize("unit", [1, 2**59, 2**61, 2**130])
 def test_matches_all_pairs(unit, monkeypatch):
-    monkeypatch.setattr(chunks, "_BYTES_AT_ONCE", 200)
+    monkeypatch.setattr(chunks, "CHUNK_STEPS", 200)
     for seed in range(30):
         rng, rows = random.Random(seed), 1 + seed % 3
         points = sorted({tuple(rng.randrange(4) for _ in range(rows)) for _ in range(14)})
@@ -40,9 +40,9 @@ def test_matches_all_pairs(unit, monkeypatch):
             unlimited([0] * rows),
             unlimited([rng.choice([-1, 0, 2, 3, 2**70]) for _ in range(rows)]),
         )
-        below = Table(Window(corner, corner + 3), np.array(points), integers(list(costs.values())), None)
+        below = PointTable(Window(corner, corner + 3), np.array(points), integers(list(costs.values())), None)
         window, spread = Window(low, low + 4), unlimited([rng.choice([1, 2, 2**70]) for _ in range(rows)])
         at_most = np.array([rng.random() < 0.5 for _ in range(rows)])
-        table = from_pieces(least_cost_square(below, window, spread, at_most, Limits()), Limits())
+        table = from_chunks(min_plus_sumset(below, window, spread, at_most, Limits()), Limits())
         found = dict(zip(map(tuple, table.points.tolist()), table.costs.tolist(), strict=True))
         assert found == by_all_pairs(costs, window, spread, at_most), seed

@@ -88,9 +88,9 @@ def test_a_long_slanted_tube():
         assert_agrees(ilp.solve(**program, method=STEINITZ), by_highs(**program), **program)
 
 
-def test_work_cut_into_the_smallest_parts_gives_the_same_answers(monkeypatch):
+def test_work_cut_into_the_smallest_chunks_gives_the_same_answers(monkeypatch):
     for module, size in (
-        (chunks, "_BYTES_AT_ONCE"),
+        (chunks, "CHUNK_STEPS"),
         (min_plus, "_PAIRS"),
         (min_plus, "_CELLS"),
         (steinitz, "_ARCS"),

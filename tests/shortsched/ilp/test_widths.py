@@ -66,6 +66,6 @@ def test_a_right_hand_side_is_solved_or_refused(method, bits):
 
 
 @pytest.mark.parametrize("method", ["jansen_rohwedder", "eisenbrand_weismantel", "papadimitriou"])
-def test_a_table_with_more_places_than_a_word_is_refused_without_a_memory_limit(method):
+def test_a_table_with_more_cells_than_a_word_is_refused_without_a_memory_limit(method):
     with pytest.raises(LimitError):
         ilp.solve([[2**63 + 1, 2**63 + 2]], [2**65 + 6], [1, 1], method=method, memory_limit=float("inf"))

@@ -6,12 +6,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from shortsched.frame import chunks
 from shortsched.frame.limits import Limits
+from shortsched.frame.problem import Timing
 from shortsched.frame.search import Search
-from shortsched.frame.widths import integers
-from shortsched.start import longest_job, pacing, pooled, prices
+from shortsched.start import fractional, longest_job, pooled, prices
 from shortsched.start.fractional import _rounded_down, options_of
-from shortsched.start.pooled import _by_size_per_weight
 from shortsched.start.prices import Prices, earliest_end, exact_dot
 from tests.shortsched.start.searches import problem_of, started
 
@@ -31,8 +31,8 @@ def test_earliest_end_is_the_first_that_is_enough(top):
 
 
 def test_earliest_end_does_not_bisect_digit_by_digit(monkeypatch):
-    rng, calls, rooms_at = random.Random(0), [], prices._rooms_at
-    monkeypatch.setattr(prices, "_rooms_at", lambda *args: calls.append(args) or rooms_at(*args))
+    rng, calls, worth_at = random.Random(0), [], prices._worth_at
+    monkeypatch.setattr(prices, "_worth_at", lambda *args: calls.append(args) or worth_at(*args))
     earliest_end(10**5, [((0, rng.randint(2**9999, 2**10000)), 1) for _ in range(200)])
     assert len(calls) < 30
 
@@ -49,20 +49,11 @@ def test_a_huge_number_with_a_price_of_nothing(size, weight):
     assert found.costs(problem).tolist() == ([[1, 0], [3, 0]] if size == 3 else [[0, 1], [0, 3]])
 
 
-def test_payment_in_parts_is_the_whole_payment(monkeypatch):
+def test_payment_in_chunks_is_the_whole_payment(monkeypatch):
     problem = problem_of(times=[[5, 2], [3, 9], [7, 7]], counts=[2, 3, 4], release_dates=[0, 4, 0])
-    monkeypatch.setattr(pacing, "QUICK_STEPS", 1)
+    monkeypatch.setattr(chunks, "CHUNK_STEPS", 1)
     found = Prices([0, 4], [[1, 2], [10, 0]], [0, 0], 0)
     assert found.least_payment(problem, options_of(problem)) == 2 * 4 + 3 * 18 + 4 * 7
-
-
-@pytest.mark.parametrize("edge", [9, 2**27, 2**53, 2**63, 10**390], ids=int.bit_length)
-def test_ratios_are_in_their_exact_order(edge):
-    rng = random.Random(edge)
-    for _ in range(30):
-        sizes, weights = ([rng.choice([edge, edge, 4]) + rng.randint(-3, 3) for _ in range(9)] for _ in "sw")
-        expected = sorted(range(9), key=lambda kind: Fraction(weights[kind], sizes[kind]))
-        assert _by_size_per_weight(integers(sizes), integers(weights)).tolist() == expected
 
 
 @pytest.mark.parametrize("edge", [9, 2**62, 10**390], ids=int.bit_length)
@@ -117,3 +108,32 @@ def test_floats_keep_the_date_with_the_highest_bound(monkeypatch, scale):
     from_all = pooled_bound()
     monkeypatch.setattr(pooled, "_COMPARED_DATES", 8)
     assert pooled_bound() == from_all
+
+
+@pytest.mark.parametrize("top", [5, 2**64], ids=int.bit_length)
+def test_the_pooled_end_is_the_first_with_enough_load_limits(top):
+    rng = random.Random(top)
+    for _ in range(100):
+        start, paces = rng.choice([0, top]), [rng.randint(top - 2, top) for _ in range(rng.randint(1, 3))]
+        timings, load = [Timing(start, pace) for pace in paces], rng.randint(1, 50)
+        end = pooled.pooled_end(timings, load)
+        before, at = (sum((time - start) // pace for pace in paces) for time in (end - 1, end))
+        assert before < load <= at
+        assert pooled.pooled_end(timings, 0) == start
+
+
+@pytest.mark.parametrize(
+    ("fields", "solves_at_the_start"),
+    [
+        ({"times": [[5, 9, 4], [7, 3, 8], [6, 6, 7], [9, 8, 2]], "counts": [5, 6, 7, 8]}, 1),
+        ({"times": [5, 7, 9], "machines": 2, "release_dates": [0, 1, 2]}, 0),
+    ],
+)
+def test_the_lp_is_solved_once_for_its_prices(fields, solves_at_the_start, monkeypatch):
+    found, solve = [], fractional._solve
+    monkeypatch.setattr(fractional, "_solve", lambda *args: found.append(solve(*args)) or found[-1])
+    search = started(fields)
+    assert len(found) == solves_at_the_start
+    assert fractional.lp_prices(search) is fractional.lp_prices(search) is found[0]
+    assert len(found) == 1
+    assert found[0].dates == search.problem.dates

@@ -1,4 +1,4 @@
-"""The tables of the halving, their square by FFT, and the way back from it."""
+"""The tables of Jansen and Rohwedder's halving: their sumsets by FFT, and backtracking through them."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -41,7 +41,7 @@ class Window:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class PointTable:
     """The points of a window that are reached, counted from its corner, in lexicographic order.
 
     `halves` has, for each point, the two entries of the table below that make it; an FFT gives none.
@@ -52,26 +52,26 @@ class Table:
     costs: Integers
     halves: Integers | None
 
-    def only(self, kept: NDArray[np.bool_]) -> "Table":
+    def only(self, kept: NDArray[np.bool_]) -> "PointTable":
         halves = None if self.halves is None else self.halves[kept]
-        return Table(self.window, self.points[kept], self.costs[kept], halves)
+        return PointTable(self.window, self.points[kept], self.costs[kept], halves)
 
-    def same_as(self, other: "Table", limits: Limits) -> bool:
+    def same_as(self, other: "PointTable", limits: Limits) -> bool:
         if not self.window.same_as(other.window) or len(self.points) != len(other.points):
             return False
         pairs = (self.points, other.points), (self.costs, other.costs)
         return all(
-            np.array_equal(mine[part], theirs[part])
+            np.array_equal(mine[chunk], theirs[chunk])
             for mine, theirs in pairs
-            for part in chunks(len(mine), 64, limits)
+            for chunk in chunks(len(mine), 64, limits)
         )
 
 
-def from_pieces(pieces: Iterable[Table], limits: Limits) -> Table:
-    """The table that one or more pieces of a window make up."""
-    tables = list(pieces)
+def from_chunks(in_order: Iterable[PointTable], limits: Limits) -> PointTable:
+    """Join one or more consecutive chunks of a window into one table."""
+    tables = list(in_order)
     halves = [table.halves for table in tables if table.halves is not None]
-    return Table(
+    return PointTable(
         tables[0].window,
         joined([table.points for table in tables], limits),
         joined([table.costs for table in tables], limits),
@@ -85,46 +85,51 @@ def shift_between(below: Window, window: Window) -> Indices:
     It is cut off where every sum already falls short of the window, or beyond it.
     """
     rows = zip((2 * below.low - window.low).tolist(), below.shape, window.shape, strict=True)
-    return np.array([max(-2 * size, min(shift, room)) for shift, size, room in rows], dtype=np.int64)
+    return np.array([max(-2 * size, min(shift, extent)) for shift, size, extent in rows], dtype=np.int64)
 
 
-def boolean_square(below: Table, window: Window, limits: Limits) -> Iterator[Table]:
-    """In pieces, the sums of two points that lie in the window."""
+def sumset(below: PointTable, window: Window, limits: Limits) -> Iterator[PointTable]:
+    """Yield, in chunks, the sums of two points of `below` that lie in the window. It uses an FFT."""
     shift, shape = shift_between(below.window, window).tolist(), below.window.shape
     sums = [2 * size - 1 for size in shape]
     rows = zip(shift, window.shape, sums, strict=True)
-    wanted = [slice(max(-move, 0), min(room - move, size)) for move, room, size in rows]
-    if any(part.start >= part.stop for part in wanted):
-        yield Table(window, below.points[:0], below.costs[:0], None)
+    wanted = [slice(max(-move, 0), min(extent - move, size)) for move, extent, size in rows]
+    if any(span.start >= span.stop for span in wanted):
+        yield PointTable(window, below.points[:0], below.costs[:0], None)
         return
 
     reached = np.zeros((*shape[:-1], -(-shape[-1] // 8) * 8), dtype=bool)
-    for part in chunks(len(below.points), 8 * len(shape), limits):
-        reached[tuple(below.points[part].T)] = True
+    for chunk in chunks(len(below.points), 8 * len(shape), limits):
+        reached[tuple(below.points[chunk].T)] = True
     factor = np.packbits(reached, axis=-1, bitorder="little")
     packed = packed_sums([factor], cyclic_lengths(sums, wanted), wanted, KernelRunner(limits, Work()))
-    corner = [part.start + move for part, move in zip(wanted, shift, strict=True)]
-    for part in chunks(packed.size, 64 * len(shape), limits):
+    corner = [span.start + move for span, move in zip(wanted, shift, strict=True)]
+    for chunk in chunks(packed.size, 64 * len(shape), limits):
         cells = (
-            np.unpackbits(packed.ravel()[part], bitorder="little").view(bool).nonzero()[0] + 8 * part.start
+            np.unpackbits(packed.ravel()[chunk], bitorder="little").view(bool).nonzero()[0] + 8 * chunk.start
         )
         points = np.empty((len(cells), len(shape)), dtype=np.int64)
-        for r, places in enumerate(np.unravel_index(cells, (*packed.shape[:-1], 8 * packed.shape[-1]))):
-            points[:, r] = places + corner[r]
-        yield Table(window, points, np.zeros(len(points), dtype=np.int8), None)
+        for r, coordinates in enumerate(np.unravel_index(cells, (*packed.shape[:-1], 8 * packed.shape[-1]))):
+            points[:, r] = coordinates + corner[r]
+        yield PointTable(window, points, np.zeros(len(points), dtype=np.int8), None)
 
 
-def nearest_halves(table: Table, entries: list[int], below: Table, limits: Limits) -> Iterator[list[int]]:
-    """For each entry, two below that make it. Given a choice, the nearest pair, which others share."""
+def nearest_halves(
+    table: PointTable, entries: list[int], below: PointTable, limits: Limits
+) -> Iterator[list[int]]:
+    """For each entry, yield two entries of `below` that add up to it.
+
+    Given a choice it takes the two that are nearest to each other, since other entries tend to share them.
+    """
     if table.halves is not None:
         yield from table.halves[entries].tolist()
         return
     sizes, strides = np.array(below.window.shape), below.window.strides()
     shift, count, point_bytes = shift_between(below.window, table.window), len(below.points), 8 * len(sizes)
-    cells = joined([below.points[part] @ strides for part in chunks(count, point_bytes, limits)], limits)
+    cells = joined([below.points[chunk] @ strides for chunk in chunks(count, point_bytes, limits)], limits)
 
-    def nearest(total: Indices, part: slice) -> Iterator[tuple[int, int, int]]:
-        points = below.points[part]
+    def nearest(total: Indices, chunk: slice) -> Iterator[tuple[int, int, int]]:
+        points = below.points[chunk]
         partners = total - points
         first = np.flatnonzero(((partners >= 0) & (partners < sizes)).all(axis=1))
         wanted = partners[first] @ strides
@@ -133,10 +138,12 @@ def nearest_halves(table: Table, entries: list[int], below: Table, limits: Limit
         if len(found):
             distances = abs(total - 2 * points[first[found]]).sum(axis=1)
             k = distances.argmin()
-            yield int(distances[k]), part.start + int(first[found[k]]), int(second[found[k]])
+            yield int(distances[k]), chunk.start + int(first[found[k]]), int(second[found[k]])
 
     for total in table.points[entries] - shift:
         # The first of two halves has at most half of the leading coordinate.
         stop = int(cells.searchsorted((total[0] // 2 + 1) * strides[0]))
-        _, *halves = min(pair for part in chunks(stop, point_bytes, limits) for pair in nearest(total, part))
+        _, *halves = min(
+            pair for chunk in chunks(stop, point_bytes, limits) for pair in nearest(total, chunk)
+        )
         yield halves
