@@ -77,6 +77,9 @@ MAY_DIVIDE_BY_A_PACE = {
     "shortsched/start/exact_greedy.py",
     "shortsched/start/fractional.py",
     "shortsched/start/pooled.py",
+    # These turn a time into a load themselves: on identical machines, and for the work begun by some time.
+    "baselines/eptas.py",
+    "shortsched/auto/bounds/remaining_work.py",
 }
 
 
