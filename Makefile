@@ -2,8 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := build/lowest
+SITE := build/site
 
-.PHONY: run test test-lowest lint bench figures
+.PHONY: run test test-lowest lint docs bench figures
 
 run: .venv/.test
 	$(BIN)/python run.py variant=qm_cap m=4
@@ -24,6 +25,12 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# Every warning is an error, so a broken link or anchor fails. Only a build from scratch checks all pages.
+docs: .venv/.dev
+	rm -rf $(SITE)
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs . $(SITE)
+	@echo "The manual is in $(SITE)/index.html"
 
 bench: .venv/.test
 	$(BIN)/python -m experiments.bench
