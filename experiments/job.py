@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rich.console import Console
 
-from experiments.planning.plan import Plan
+from experiments.planning.plan import SweepPlan
 from experiments.progress import Display, Workload
 from experiments.records.environment import ROOT, environment, environment_conditions
 from experiments.records.fields import Fields
@@ -20,7 +20,7 @@ from experiments.studies import load_study
 from shortsched import InputError
 
 
-def run_job(plan: Plan, out: Path, launch: Fields, console: Console) -> None:
+def run_job(plan: SweepPlan, out: Path, launch: Fields, console: Console) -> None:
     """Store the results that the plan asks for and the folder lacks. `launch` says how jobs were started.
 
     Raises:
@@ -45,7 +45,7 @@ def run_job(plan: Plan, out: Path, launch: Fields, console: Console) -> None:
                 study.measure(plan.study_settings, Lab(journal, worker, plan.budget, console))
 
 
-def _header(plan: Plan, facts: Fields, launch: Fields) -> Fields:
+def _header(plan: SweepPlan, facts: Fields, launch: Fields) -> Fields:
     return facts | {
         "date": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "experiment": plan.experiment,
@@ -60,7 +60,7 @@ def _header(plan: Plan, facts: Fields, launch: Fields) -> Fields:
     }
 
 
-def _sweep(plan: Plan, journal: Journal, worker: Worker, console: Console) -> None:
+def _sweep(plan: SweepPlan, journal: Journal, worker: Worker, console: Console) -> None:
     starved = []
     with Display(plan.curves, Workload(plan.curves, journal.stored_rows()), console).shown() as display:
         worker.on_compiling = display.note_compiling

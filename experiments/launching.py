@@ -15,7 +15,7 @@ from rich.console import Console
 
 from experiments.job import run_job
 from experiments.planning.catalogue import Catalogue
-from experiments.planning.plan import Plan
+from experiments.planning.plan import SweepPlan
 from experiments.printing import complain
 from experiments.records.environment import ROOT, is_installed
 from experiments.records.fields import Fields
@@ -57,7 +57,7 @@ def launch(
     catalogue: Catalogue,
     settings: Any,
     overrides: list[str],
-    plans: list[Plan],
+    plans: list[SweepPlan],
     out: Path,
     console: Callable[..., Console],
 ) -> bool:
@@ -116,7 +116,7 @@ def _unset_flags(settings: Any) -> list[str]:
     return [override for key in unset for override in (f"{prefix}.{key}=false", f"~{prefix}.{key}")]
 
 
-def _warn_of_memory(settings: Any, plans: list[Plan]) -> None:
+def _warn_of_memory(settings: Any, plans: list[SweepPlan]) -> None:
     limit = max(
         [plans[0].budget.memory_limit, *(c.budget.memory_limit for plan in plans for c in plan.curves)]
     )

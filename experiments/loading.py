@@ -17,7 +17,7 @@ from experiments.planning.config import suggestion
 from experiments.records.fields import Fields
 from experiments.records.store import read_results
 from experiments.records.table import EXACT_COLUMNS, instance_numbers, judged_rows, to_table
-from experiments.studies.reports import viewpoint_for
+from experiments.studies.reports import lineup_for
 from shortsched import InputError
 from shortsched.files.names import from_text_cell
 from shortsched.frame.widths import width_for
@@ -64,14 +64,14 @@ def load(folder: str | PathLike[str], reference: str | None) -> Results:
         raise InputError(f"{path} has no runs of {reference}{suggestion(reference, names)}")
     # The stored tables will not do if a sweep was stopped before it could draw them.
     if reference is not None or "crossovers" not in tables or len(tables.get("runs", ())) != len(runs):
-        viewpoint = viewpoint_for(records, reference)
-        prepared = prepare(runs, viewpoint.dated)
-        found = crossovers.find_crossovers(prepared, viewpoint.lineup, viewpoint.theory)
-        speedups = laws.find_speedups(prepared, viewpoint.lineup)
+        lineup = lineup_for(records, reference)
+        prepared = prepare(runs, lineup.dated_variants)
+        found = crossovers.find_crossovers(prepared, lineup)
+        speedups = laws.find_speedups(prepared, lineup)
         tables = {
             "crossovers": found.loc[found.curve == "", crossovers.COLUMNS],
             "speedups": speedups[laws.SPEEDUP_COLUMNS],
-            "laws": laws.fit_laws(speedups, viewpoint.theory)[laws.LAW_COLUMNS],
+            "laws": laws.fit_laws(speedups, lineup.theory)[laws.LAW_COLUMNS],
         }
     tables["runs"] = _with_floats(
         runs.assign(n=_whole_numbers(runs.n), instance_number=instance_numbers(rows))

@@ -15,7 +15,7 @@ from experiments.outputs import Look, write_comparison, write_outputs
 from experiments.planning.catalogue import Catalogue, Request, argument_parser
 from experiments.planning.config import suggestion
 from experiments.planning.overrides import mended
-from experiments.planning.plan import Plan, make_plan
+from experiments.planning.plan import SweepPlan, make_plan
 from experiments.printing import PlainConsole, complain, libraries_guarded
 from experiments.progress import Workload
 from experiments.records.environment import environment, environment_conditions
@@ -57,7 +57,7 @@ def _console(**options: Any) -> Console:
 
 
 def _run(catalogue: Catalogue, arguments: Namespace) -> bool:
-    """Plan every job, run them, and report. False if a job failed or an exact algorithm was wrong."""
+    """SweepPlan every job, run them, and report. False if a job failed or an exact algorithm was wrong."""
     console = _console()
     settings = catalogue.compose(arguments.overrides, arguments.multirun).hydra
     multirun = arguments.multirun or settings.mode == RunMode.MULTIRUN
@@ -100,7 +100,7 @@ def _look(requests: list[Request]) -> Look:
     return Look(config.reference, read_style(Path(config.style).expanduser()))
 
 
-def _announce(plans: list[Plan], out: Path, look: Look, console: Console) -> None:
+def _announce(plans: list[SweepPlan], out: Path, look: Look, console: Console) -> None:
     stored = read_records(out).rows
     names = {name for plan in plans for name in plan.algorithms} | {row.get("algorithm") for row in stored}
     if look.reference is not None and look.reference not in names:
@@ -127,7 +127,7 @@ def _compare(request: Request, look: Look) -> bool:
     return True
 
 
-def choose_folder(requests: list[Request], plans: list[Plan]) -> Path:
+def choose_folder(requests: list[Request], plans: list[SweepPlan]) -> Path:
     """`out` if it is given. Otherwise a folder whose name changes with the settings and the code."""
     if len({(request.config.out, request.chosen["experiment"]) for request in requests}) > 1:
         raise InputError("the jobs of -m make one report, so they must share one out and one experiment")

@@ -54,7 +54,7 @@ def write_outputs(out: Path, look: Look, console: Console) -> bool:
             return True
 
         from experiments.report import print_summary, write_report
-        from experiments.studies.reports import composer_for, viewpoint_for
+        from experiments.studies.reports import lineup_for, report_function_for
 
         rows = judged_rows(records)
         table = to_table(rows)
@@ -73,10 +73,9 @@ def write_outputs(out: Path, look: Look, console: Console) -> bool:
                 f"This report leaves out {', '.join(hidden)}. Claims and excess are still judged against "
                 "all runs, which runs.csv keeps."
             )
-        viewpoint = viewpoint_for(shown, look.reference)
-        summary = write_report(
-            out, table, about, viewpoint, composer_for(about["experiment"], viewpoint), notes
-        )
+        lineup = lineup_for(shown, look.reference)
+        fill = report_function_for(about["experiment"], lineup.reference)
+        summary = write_report(out, table, about, lineup, fill, notes)
         print_summary(summary, console)
         exact = {name for header in records.headers for name in header["exact"]}
         _print_faults(rows, exact, out, console)
@@ -103,7 +102,7 @@ def write_comparison(before: Path, after: Path, out: Path, look: Look, console: 
     from experiments.figures.house_style import house_style
     from experiments.report import print_summary
     from experiments.report.comparison import report_comparison
-    from experiments.studies.reports import viewpoint_for
+    from experiments.studies.reports import lineup_for
 
     if (out / "records").exists():
         raise InputError(f"{out} holds a sweep, whose report would be replaced; give another out=")
@@ -116,9 +115,7 @@ def write_comparison(before: Path, after: Path, out: Path, look: Look, console: 
         tables.append(to_table(rows).assign(fingerprint=[row.get("fingerprint", "") for row in rows]))
         about[name] = {"folder": folder.resolve().name} | _about(records.headers)
     with house_style(look.style):
-        print_summary(
-            report_comparison(out, tables[0], tables[1], about, viewpoint_for(records, None)), console
-        )
+        print_summary(report_comparison(out, tables[0], tables[1], about, lineup_for(records, None)), console)
 
 
 def _generators_worked(rows: list[Fields], out: Path) -> bool:

@@ -10,7 +10,6 @@ import pandas as pd
 from experiments.analysis.crossing import Crossing, find_crossing
 from experiments.analysis.lineup import Lineup
 from experiments.analysis.runs import SETTING, at_least, groups
-from experiments.analysis.theory import Theory
 from experiments.analysis.wording import counted, size
 from experiments.records.table import SETTING_COLUMNS
 
@@ -73,12 +72,13 @@ def races(runs: pd.DataFrame, lineup: Lineup) -> Iterator[Race]:
                 yield Race(setting, baseline, *reference.align(by_algorithm[baseline], join="inner", axis=0))
 
 
-def find_crossovers(runs: pd.DataFrame, lineup: Lineup, theory: Theory | None = None) -> pd.DataFrame:
+def find_crossovers(runs: pd.DataFrame, lineup: Lineup) -> pd.DataFrame:
     """A row for each setting and baseline, from prepared runs.
 
     It has `COLUMNS`, the setting's keys, and `speedup_is_bound`: a run at `n_compared` hit a limit, so the
     true ratio is further from 1.
     """
+    theory = lineup.theory
     rows = []
     for race in races(runs, lineup):
         claimed, proven = theory.crossovers(race.setting, race.baseline) if theory else (math.nan, math.nan)

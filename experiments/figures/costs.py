@@ -7,10 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from experiments.analysis.lineup import Lineup, Style
 from experiments.analysis.runs import at_least
 from experiments.analysis.wording import duration, power_of_ten
 from experiments.figures.canvas import log_axis
-from experiments.figures.style import GREY, MEMORY, TIMEOUT, Palette, Style, key
+from experiments.figures.style import GREY, MEMORY, TIMEOUT, algorithm_keys, key
 
 LABELS = {"seconds": "time", "peak_mb": "peak memory (MiB)", "work_cells": "table cells touched"}
 _LIMIT: dict[str, Any] = {"color": GREY, "linewidth": 0.5, "linestyle": (0, (4, 3))}
@@ -30,12 +31,12 @@ def cost_axis(axes: Axes, measure: str, runs: pd.DataFrame, *, strip: float = 0)
     axes.set_ylim(np.exp(low - (high - low) * strip / (1 - strip)), np.exp(high))
 
 
-def draw_costs(axes: Axes, runs: pd.DataFrame, x: str, measure: str, palette: Palette) -> None:
+def draw_costs(axes: Axes, runs: pd.DataFrame, x: str, measure: str, lineup: Lineup) -> None:
     """Draw a curve for each algorithm."""
     if _shows_limit(runs, measure):
         axes.axhline(runs.time_limit.max(), **_LIMIT)
-    for algorithm in palette.lineup.in_order(runs.algorithm):
-        _draw_algorithm(axes, runs[runs.algorithm == algorithm], palette.style_of(algorithm), x, measure)
+    for algorithm in lineup.in_order(runs.algorithm):
+        _draw_algorithm(axes, runs[runs.algorithm == algorithm], lineup.style_of(algorithm), x, measure)
     if not axes.lines:
         axes.text(0.5, 0.5, "no run finished", transform=axes.transAxes, ha="center", color=GREY)
 
@@ -68,10 +69,10 @@ def _draw_algorithm(axes: Axes, runs: pd.DataFrame, style: Style, x: str, measur
         axes.plot(points["mean"][~exact], **style.line(**TIMEOUT))
 
 
-def cost_keys(runs: pd.DataFrame, measure: str, palette: Palette) -> list[Line2D]:
+def cost_keys(runs: pd.DataFrame, measure: str, lineup: Lineup) -> list[Line2D]:
     """Legend entries for what `draw_costs` shows of these runs."""
     known, full = at_least(runs, measure).notna(), runs.status == "memory"
-    keys = palette.legend(runs.algorithm[known | full], explained=True)
+    keys = algorithm_keys(lineup, runs.algorithm[known | full], explained=True)
     if (known & ~runs.finished).any():
         keys.append(key("out of time", **TIMEOUT))
     if _shows_limit(runs, measure):

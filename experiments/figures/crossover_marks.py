@@ -6,8 +6,9 @@ from typing import Literal, NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from experiments.analysis.lineup import Lineup
 from experiments.analysis.wording import number
-from experiments.figures.style import INK, Palette, key
+from experiments.figures.style import INK, key
 
 # The height of one row, as a share of the panel.
 _ROW = 0.075
@@ -65,12 +66,12 @@ def strip_height(strip: Sequence[Placed]) -> float:
     return strip[-1].rows_used * _ROW if strip else 0
 
 
-def draw_strip(axes: Axes, strip: Sequence[Placed], palette: Palette) -> None:
+def draw_strip(axes: Axes, strip: Sequence[Placed], lineup: Lineup) -> None:
     along = axes.get_xaxis_transform()
     left, right = axes.get_xlim()
     for mark, row, side in strip:
         baseline, n, low, high, _ = mark
-        color, height = palette.style_of(baseline).color, (row + 0.65) * _ROW
+        color, height = lineup.style_of(baseline).color, (row + 0.65) * _ROW
         axes.axvline(n, ymin=height, color=color, linewidth=0.6, alpha=0.7, zorder=2)
         axes.plot(
             [low, high], [height] * 2, color=color, linewidth=2.4, solid_capstyle="butt", transform=along

@@ -8,10 +8,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from experiments.analysis.exponents import widest_size
+from experiments.analysis.lineup import Lineup
 from experiments.analysis.runs import SHEET, groups
 from experiments.figures.canvas import add_legend, panels, value_axis
 from experiments.figures.costs import cost_axis, cost_keys, draw_costs
-from experiments.figures.style import GREY, Palette, key, setting_title
+from experiments.figures.style import GREY, key, setting_title
 
 LABELS = {
     "p_max": r"largest job, $p_{\max}$",
@@ -45,7 +46,7 @@ def slices(runs: pd.DataFrame, parameter: str, reference: str) -> list[Slice]:
     return [(title, shown) for title, shown in found if shown[parameter].nunique() >= min(most, 3)]
 
 
-def against_parameter(chosen: Sequence[Slice], parameter: str, palette: Palette) -> Figure:
+def against_parameter(chosen: Sequence[Slice], parameter: str, lineup: Lineup) -> Figure:
     figure, grid = panels(len(chosen))
     ringed = False
     for axes, (title, runs) in zip(grid, chosen, strict=True):
@@ -53,11 +54,11 @@ def against_parameter(chosen: Sequence[Slice], parameter: str, palette: Palette)
         # The bounds are powers of p_max and w_max, and exponential in m and r#.
         value_axis(axes, runs[parameter], LABELS[parameter], log=parameter.endswith("_max"))
         cost_axis(axes, "seconds", runs)
-        draw_costs(axes, runs, parameter, "seconds", palette)
+        draw_costs(axes, runs, parameter, "seconds", lineup)
         points = runs.assign(log=np.log(runs.seconds)).groupby([parameter, "algorithm"], as_index=False)
         idle = points[["log", "overhead_share"]].mean().query("overhead_share > 0.5")
         axes.plot(idle[parameter], np.exp(idle.log), color=GREY, **_RING)
         ringed |= not idle.empty
-    keys = cost_keys(pd.concat([runs for _, runs in chosen]), "seconds", palette)
+    keys = cost_keys(pd.concat([runs for _, runs in chosen]), "seconds", lineup)
     add_legend(figure, keys + [key("mostly overhead", color=GREY, **_RING)] * ringed)
     return figure

@@ -8,10 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from experiments.analysis.lineup import Lineup
 from experiments.analysis.outcomes import proof_times
 from experiments.analysis.wording import counted, duration
 from experiments.figures.canvas import add_legend, log_axis, panels
-from experiments.figures.style import Palette, literal
+from experiments.figures.style import algorithm_keys, literal
 
 PROFILE_CAPTION = (
     "Performance profile: the share of instances that an algorithm proves within a factor of the fastest "
@@ -20,7 +21,7 @@ PROFILE_CAPTION = (
 CACTUS_CAPTION = "The number of instances that each algorithm proves within a given time for each."
 
 
-def performance_profiles(parts: Mapping[str, pd.DataFrame], palette: Palette) -> Figure:
+def performance_profiles(parts: Mapping[str, pd.DataFrame], lineup: Lineup) -> Figure:
     """A panel for each titled part of the runs."""
     figure, grid = panels(len(parts))
     for axes, (title, runs) in zip(grid, parts.items(), strict=True):
@@ -28,32 +29,32 @@ def performance_profiles(parts: Mapping[str, pd.DataFrame], palette: Palette) ->
         ratios = times.div(times.min(axis=1), axis=0)
         axes.set_title(f"{literal(title)}, {counted(len(times), 'instance')}")
         log_axis(axes, "x", "time over the fastest")
-        _draw_steps(axes, ratios, 1, 2 * max(1, ratios.max().max()), 1 / len(times), palette)
+        _draw_steps(axes, ratios, 1, 2 * max(1, ratios.max().max()), 1 / len(times), lineup)
         axes.set(ylim=(-0.02, 1.03), ylabel="instances proved")
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-    add_legend(figure, palette.legend(name for runs in parts.values() for name in runs.algorithm))
+    add_legend(figure, algorithm_keys(lineup, (name for runs in parts.values() for name in runs.algorithm)))
     return figure
 
 
-def cactus(runs: pd.DataFrame, palette: Palette) -> Figure:
+def cactus(runs: pd.DataFrame, lineup: Lineup) -> Figure:
     times = proof_times(runs)
     figure, (axes,) = panels(1, height=2.3)
     log_axis(axes, "x", "time allowed", duration)
     stop = max(times.max().max(), runs.time_limit.max())
-    _draw_steps(axes, times, times.min().min() / 1.5, stop, 1, palette)
+    _draw_steps(axes, times, times.min().min() / 1.5, stop, 1, lineup)
     axes.set(ylim=(0, 1.03 * len(times)), ylabel=f"instances proved, of {len(times):,}")
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    add_legend(figure, palette.legend(runs.algorithm))
+    add_legend(figure, algorithm_keys(lineup, runs.algorithm))
     return figure
 
 
 def _draw_steps(
-    axes: Axes, values: pd.DataFrame, start: float, stop: float, step: float, palette: Palette
+    axes: Axes, values: pd.DataFrame, start: float, stop: float, step: float, lineup: Lineup
 ) -> None:
     """For each column, a curve that rises by `step` at each of its values."""
-    for name in palette.lineup.in_order(values.columns):
+    for name in lineup.in_order(values.columns):
         reached = np.sort(values[name].dropna().to_numpy())
         x = np.unique([start, *reached, stop])
-        look = palette.style_of(name).line(drawstyle="steps-post", markevery=[len(x) - 1], clip_on=False)
+        look = lineup.style_of(name).line(drawstyle="steps-post", markevery=[len(x) - 1], clip_on=False)
         axes.plot(x, np.searchsorted(reached, x, side="right") * step, **look)
     axes.set_xlim(start, stop)

@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from experiments.analysis.lineup import Lineup
 from experiments.analysis.quality import scheduled
 from experiments.analysis.runs import SETTING
 from experiments.analysis.wording import duration, percent
 from experiments.figures.canvas import add_legend, log_axis, panels
-from experiments.figures.style import Palette
+from experiments.figures.style import algorithm_keys
 
 CAPTION = (
     "Quality against time; lower and further left is better. A small mark is the mean over the instances of "
@@ -31,7 +32,7 @@ def excess_against_time(axes: Axes) -> None:
     axes.minorticks_off()
 
 
-def against_time(parts: Sequence[tuple[str, pd.DataFrame]], palette: Palette) -> Figure:
+def against_time(parts: Sequence[tuple[str, pd.DataFrame]], lineup: Lineup) -> Figure:
     figure, grid = panels(len(parts), height=2.15)
     shown: set[str] = set()
     for axes, (title, runs) in zip(grid, parts, strict=True):
@@ -40,8 +41,8 @@ def against_time(parts: Sequence[tuple[str, pd.DataFrame]], palette: Palette) ->
         common = runs.groupby("case").algorithm.transform("size") == runs.algorithm.nunique()
         axes.set_title(title)
         excess_against_time(axes)
-        for name in palette.lineup.in_order(runs.algorithm):
-            own, style = runs[runs.algorithm == name], palette.style_of(name)
+        for name in lineup.in_order(runs.algorithm):
+            own, style = runs[runs.algorithm == name], lineup.style_of(name)
             points = own.groupby([*SETTING, "n"], dropna=False)[["log", "excess"]].mean()
             axes.plot(
                 np.exp(points.log), points.excess, **style.line(linestyle="none", markersize=2.2, alpha=0.4)
@@ -51,5 +52,5 @@ def against_time(parts: Sequence[tuple[str, pd.DataFrame]], palette: Palette) ->
                 axes.plot(np.exp(shared.log.mean()), shared.excess.mean(), **look)
             shown.add(name)
         axes.set_ylim(-0.3 * LINEAR_BELOW, 2 * max(LINEAR_BELOW, *runs.excess, 0))
-    add_legend(figure, palette.legend(shown, linestyle="none", markersize=4.5))
+    add_legend(figure, algorithm_keys(lineup, shown, linestyle="none", markersize=4.5))
     return figure

@@ -14,7 +14,6 @@ from experiments.analysis.lineup import Lineup
 from experiments.figures.canvas import add_legend, log_axis, panels
 from experiments.figures.costs import cost_axis, cost_keys, draw_costs
 from experiments.figures.crossover_marks import Mark, draw_strip, lay_out, mark_key, strip_height
-from experiments.figures.style import Palette
 
 _MOST_MARKS = 5
 _MOST_CLOSE_UPS = 3
@@ -48,11 +47,11 @@ class Panel:
         return [Mark(*row) for row in rows.itertuples(index=False)]
 
 
-def against_n(settings: Sequence[Panel], measure: str, palette: Palette, title: str = "") -> Figure:
+def against_n(settings: Sequence[Panel], measure: str, lineup: Lineup, title: str = "") -> Figure:
     """A log-log panel for each setting, all with the same y axis."""
     figure, grid = panels(len(settings), title=title, height=2.15)
-    _draw_panels(grid, settings, measure, palette)
-    _add_keys(figure, settings, measure, palette)
+    _draw_panels(grid, settings, measure, lineup)
+    _add_keys(figure, settings, measure, lineup)
     return figure
 
 
@@ -70,7 +69,7 @@ def close_up_range(settings: Sequence[Panel], lineup: Lineup) -> tuple[float, fl
 
 
 def with_close_ups(
-    settings: Sequence[Panel], sizes: tuple[float, float], palette: Palette, title: str = ""
+    settings: Sequence[Panel], sizes: tuple[float, float], lineup: Lineup, title: str = ""
 ) -> Figure:
     """Time against n in a row of panels, and under each of them a close-up of a range of sizes."""
     figure, grid = panels(2 * len(settings), title=title, height=1.95, columns=len(settings))
@@ -80,15 +79,15 @@ def with_close_ups(
         wholes.append(replace(panel, crossovers=panel.crossovers[~inside]))
         runs = panel.runs[panel.runs.n.between(*sizes)]
         parts.append(Panel(f"{panel.title}, shaded range".lstrip(", "), runs, panel.crossovers[inside]))
-    _draw_panels(grid[: len(settings)], wholes, "seconds", palette)
-    _draw_panels(grid[len(settings) :], parts, "seconds", palette, sizes)
+    _draw_panels(grid[: len(settings)], wholes, "seconds", lineup)
+    _draw_panels(grid[len(settings) :], parts, "seconds", lineup, sizes)
     for axes in grid[: len(settings)]:
         axes.axvspan(*sizes, color=_SHADE, linewidth=0, zorder=0)
         # Here the markers would hide the curves, and the close-up has them.
         for line in axes.lines:
             if line.get_linestyle() != "None":
                 line.set_markevery([bool(n >= sizes[1]) for n in np.asarray(line.get_xdata())])
-    _add_keys(figure, settings, "seconds", palette)
+    _add_keys(figure, settings, "seconds", lineup)
     return figure
 
 
@@ -96,7 +95,7 @@ def _draw_panels(
     grid: Sequence[Axes],
     settings: Sequence[Panel],
     measure: str,
-    palette: Palette,
+    lineup: Lineup,
     sizes: tuple[float, float] | None = None,
 ) -> None:
     """The x axes hold `sizes`, or else each panel's own runs."""
@@ -113,12 +112,12 @@ def _draw_panels(
         cost_axis(axes, measure, everything, strip=max(map(strip_height, strips)))
         if axes.get_subplotspec().colspan.start:  # type: ignore[union-attr]
             axes.set_ylabel("")
-        draw_costs(axes, panel.runs, "n", measure, palette)
-        draw_strip(axes, strip, palette)
+        draw_costs(axes, panel.runs, "n", measure, lineup)
+        draw_strip(axes, strip, lineup)
 
 
-def _add_keys(figure: Figure, settings: Sequence[Panel], measure: str, palette: Palette) -> None:
-    keys = cost_keys(pd.concat([panel.runs for panel in settings]), measure, palette)
+def _add_keys(figure: Figure, settings: Sequence[Panel], measure: str, lineup: Lineup) -> None:
+    keys = cost_keys(pd.concat([panel.runs for panel in settings]), measure, lineup)
     if marks := [mark for panel in settings for mark in panel.marks(measure)]:
         keys.append(mark_key(marks))
     add_legend(figure, keys)

@@ -18,7 +18,7 @@ from experiments.analysis.wording import number
 from experiments.figures.canvas import add_legend, log_axis, panels, value_axis
 from experiments.figures.parameters import LABELS
 from experiments.figures.scaling import Panel
-from experiments.figures.style import INK, Palette, key, literal
+from experiments.figures.style import INK, key, literal
 
 _TINT = 0.45
 # A smaller lead is noise, as between two names for one computation.
@@ -27,7 +27,8 @@ _MEASURED = {"marker": "o", "markerfacecolor": "white", "markersize": 3.5, "line
 _PREDICTED = {"n_proven": "--", "n_predicted": ":"}
 
 
-def caption(lineup: Lineup, theory: Theory | None) -> str:
+def caption(lineup: Lineup) -> str:
+    theory = lineup.theory
     yardsticks = f"{lineup.yardsticks_label} are marked where they beat it. " if lineup.yardsticks else ""
     predicted = f" {theory.caveat(lineup.reference)}" if theory else ""
     return (
@@ -46,37 +47,37 @@ def fastest(runs: pd.DataFrame) -> "pd.Series[str]":
     return means.algorithm.mask(margins < np.log(_CLEAR_LEAD), "").groupby([means.p_max, means.n]).first()
 
 
-def winner_map(sheets: Sequence[Panel], palette: Palette, theory: Theory | None) -> Figure:
+def winner_map(sheets: Sequence[Panel], lineup: Lineup) -> Figure:
     figure, grid = panels(len(sheets), height=2.2)
     colored: set[str] = set()
     marked: set[str] = set()
     lines: dict[str, Artist] = {}
     for axes, sheet in zip(grid, sheets, strict=True):
         runs = sheet.runs
-        rivals = runs[~runs.algorithm.isin(palette.lineup.yardsticks)]
+        rivals = runs[~runs.algorithm.isin(lineup.yardsticks)]
         rivals = rivals if rivals.algorithm.nunique() > 1 else runs
         winners, overall = fastest(rivals), fastest(runs)
         axes.set_title(sheet.title)
-        _color_cells(axes, runs, winners, palette)
+        _color_cells(axes, runs, winners, lineup)
         colored |= set(winners)
         for name in set(overall) - {"", *rivals.algorithm}:
             cells = overall.index[overall == name].to_frame()
-            look = palette.style_of(name).line(
+            look = lineup.style_of(name).line(
                 linestyle="none", markersize=2.8, markeredgewidth=0.25, markeredgecolor=INK
             )
             axes.plot(cells.p_max, cells.n, **look)
             marked.add(name)
         crossovers = sheet.crossovers[sheet.crossovers.baseline.isin(rivals.algorithm)]
         lines |= _draw_measured(axes, crossovers)
-        if theory:
-            lines |= _draw_predicted(axes, crossovers, theory)
+        if lineup.theory:
+            lines |= _draw_predicted(axes, crossovers, lineup.theory)
     keys: list[Artist] = [
-        Patch(facecolor=palette.style_of(name).color, alpha=_TINT, label=literal(name))
-        for name in palette.lineup.in_order(colored - {""})
+        Patch(facecolor=lineup.style_of(name).color, alpha=_TINT, label=literal(name))
+        for name in lineup.in_order(colored - {""})
     ]
     keys += [Patch(facecolor=_TIE, alpha=_TINT, label="too close to call")] * ("" in colored)
-    for name in palette.lineup.in_order(marked):
-        keys.append(key(f"{literal(name)} is faster still", **palette.style_of(name).line(linestyle="none")))
+    for name in lineup.in_order(marked):
+        keys.append(key(f"{literal(name)} is faster still", **lineup.style_of(name).line(linestyle="none")))
     add_legend(figure, [*keys, *lines.values()])
     return figure
 
@@ -90,7 +91,7 @@ def _extents(values: "pd.Series[float]") -> dict[float, Floats]:
     return {centre: edges[index : index + 2] for index, centre in enumerate(centres)}
 
 
-def _color_cells(axes: Axes, runs: pd.DataFrame, winners: "pd.Series[str]", palette: Palette) -> None:
+def _color_cells(axes: Axes, runs: pd.DataFrame, winners: "pd.Series[str]", lineup: Lineup) -> None:
     across, up = _extents(runs.p_max), _extents(runs.n)
     value_axis(axes, runs.p_max, LABELS["p_max"], log=True)
     log_axis(axes, "y", "jobs, $n$")
@@ -98,7 +99,7 @@ def _color_cells(axes: Axes, runs: pd.DataFrame, winners: "pd.Series[str]", pale
     axes.set_ylim(up[min(up)][0], up[max(up)][1])
     axes.grid(False)
     boxes = [np.column_stack([across[p][[0, 1, 1, 0]], up[n][[0, 0, 1, 1]]]) for p, n in winners.index]
-    colors = [palette.style_of(name).color if name else _TIE for name in winners]
+    colors = [lineup.style_of(name).color if name else _TIE for name in winners]
     cells = PolyCollection(boxes, facecolors=colors, alpha=_TINT, edgecolors="white", linewidths=0.4)
     axes.add_collection(cells, autolim=False)
 

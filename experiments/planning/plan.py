@@ -40,7 +40,7 @@ _SIZE_KEYS |= {"n", "n_min", "n_max", "n_step", "seeds", "sizes"}
 
 
 @dataclass
-class Plan:
+class SweepPlan:
     """One job.
 
     Attributes:
@@ -72,7 +72,7 @@ class Plan:
         return list(dict.fromkeys(recipe.name for curve in self.curves for recipe in curve.algorithms))
 
 
-def make_plan(request: Request, catalogue: Catalogue) -> Plan:
+def make_plan(request: Request, catalogue: Catalogue) -> SweepPlan:
     return _Planner(request, catalogue).plan
 
 
@@ -90,7 +90,9 @@ class _Planner:
                     stored[group][key] = [
                         Path(part).name if os.path.isabs(str(part)) else part for part in parts
                     ]
-        self.plan = Plan(request.chosen["experiment"], stored, self._budget(config), catalogue.module_path)
+        self.plan = SweepPlan(
+            request.chosen["experiment"], stored, self._budget(config), catalogue.module_path
+        )
         self.plan.reference = config.reference
         self._require("the experiment", self.plan.experiment)
         self._require("the study", config.study and config.study.get("name"))

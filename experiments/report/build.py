@@ -1,4 +1,4 @@
-"""From a table of runs to everything that a reader gets."""
+"""Writes a report: the files that every sweep gets, and the page that a report function fills."""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -9,68 +9,70 @@ import pandas as pd
 from experiments.analysis import crossovers as crossover_analysis
 from experiments.analysis import laws
 from experiments.analysis import quality as quality_analysis
+from experiments.analysis.lineup import Lineup
 from experiments.analysis.runs import prepare
 from experiments.figures.canvas import Picture, paper_style
-from experiments.report import cells
-from experiments.report.contents import Contents, sweep_contents
+from experiments.report import cells, pictures
 from experiments.report.findings import cautions
-from experiments.report.gallery import Gallery
 from experiments.report.page import Section, write_page
+from experiments.report.report import Report
+from experiments.report.sweep import fill_sweep_report
 from experiments.report.tables import write_csv
 from experiments.report.terminal import Summary
-from experiments.report.viewpoint import Viewpoint
-
-# Draws with the gallery, writes any tables of its own into the folder, and says what the page holds.
-Composer = Callable[[Path, Gallery], Contents]
 
 
 def write_report(
     out: Path,
     runs: pd.DataFrame,
     about: Mapping[str, Any],
-    viewpoint: Viewpoint,
-    compose: Composer = sweep_contents,
+    lineup: Lineup,
+    fill: Callable[[Report], None] = fill_sweep_report,
     notes: Sequence[str] = (),
 ) -> Summary:
     """Write crossovers.csv, the other tables, figures/ and report.html into `out`.
 
+    Every report ends its findings with cautions about the data, and its page with sections on the quality of
+    the schedules and on how the runs ended.
+
     Args:
         runs: The rows of runs.csv.
-        about: Shown at the end of the page.
-        notes: Added to the findings.
+        about: Facts on the sweep, which are shown at the end of the page.
+        fill: The report function, which gives the report its title, findings and sections.
+        notes: Sentences to add to the cautions.
     """
     out.mkdir(parents=True, exist_ok=True)
-    runs, lineup = prepare(runs, viewpoint.dated), viewpoint.lineup
-    crossovers = crossover_analysis.find_crossovers(runs, lineup, viewpoint.theory)
-    _write_crossovers(out, crossovers)
-    speedups = laws.find_speedups(runs, lineup)
-    write_csv(speedups[laws.SPEEDUP_COLUMNS], out / "speedups.csv")
-    write_csv(laws.fit_laws(speedups, viewpoint.theory)[laws.LAW_COLUMNS], out / "laws.csv")
-    gallery = Gallery(out / "figures", runs, viewpoint, crossovers, speedups)
+    report = Report(out, prepare(runs, lineup.dated_variants), lineup)
+    _write_crossovers(out, report.crossovers)
+    write_csv(report.speedups[laws.SPEEDUP_COLUMNS], out / "speedups.csv")
+    write_csv(laws.fit_laws(report.speedups, lineup.theory)[laws.LAW_COLUMNS], out / "laws.csv")
     with paper_style():
-        contents = compose(out, gallery)
-        quality = [] if contents.covers_quality else [_quality_section(out, gallery)]
-    warnings = [*cautions(runs, crossovers, lineup), *notes]
-    findings = [*contents.findings, *contents.details, *warnings]
-    outcomes = Section("Outcomes", [cells.outcome_table(runs, lineup), cells.failure_table(runs)])
-    page = write_page(out, contents.title, findings, [*contents.sections, *quality, outcomes], about)
-    return Summary([*contents.findings, *warnings], contents.table, page, _first_picture(contents))
+        fill(report)
+        first_picture = _first_picture(report)
+        if not report.covers_quality:
+            report.sections.append(_quality_section(report))
+    outcomes = [cells.outcome_table(report.runs, lineup), cells.failure_table(report.runs)]
+    report.sections.append(Section("Outcomes", outcomes))
+    warnings = [*cautions(report.runs, report.crossovers, lineup), *notes]
+    page = write_page(
+        out, report.title, [*report.findings, *report.details, *warnings], report.sections, about
+    )
+    return Summary([*report.findings, *warnings], report.main_table, page, first_picture)
 
 
-def _first_picture(contents: Contents) -> Path | None:
-    blocks = (block for section in contents.sections for block in section.blocks)
+def _first_picture(report: Report) -> Path | None:
+    blocks = (block for section in report.sections for block in section.blocks)
     return next((block.png for block in blocks if isinstance(block, Picture)), None)
 
 
-def _quality_section(out: Path, gallery: Gallery) -> Section:
-    table = quality_analysis.quality_table(gallery.runs)
+def _quality_section(report: Report) -> Section:
+    table = quality_analysis.quality_table(report.runs)
     if len(table):
-        write_csv(table[quality_analysis.COLUMNS], out / "quality.csv")
-    return Section("Quality", [*gallery.quality(), cells.quality_table(table)])
+        write_csv(table[quality_analysis.COLUMNS], report.out / "quality.csv")
+    return Section("Quality", [*pictures.quality_against_time(report), cells.quality_table(table)])
 
 
 def _write_crossovers(out: Path, crossovers: pd.DataFrame) -> None:
-    """Curves have no p_max, so they get a file of their own."""
+    """Write crossovers.csv. Sweeps along a curve have no one p_max, so their crossovers go to curves.csv."""
     columns, on_curve = crossover_analysis.COLUMNS, crossovers.curve != ""
     (out / "curves.csv").unlink(missing_ok=True)
     if on_curve.any():

@@ -11,8 +11,7 @@ from experiments.analysis.outcomes import outcomes
 from experiments.analysis.runs import describe
 from experiments.analysis.theory import Theory
 from experiments.analysis.wording import duration, extent, number, percent, size
-from experiments.report.tables import Table
-from experiments.report.viewpoint import Viewpoint
+from experiments.report.tables import ReportTable
 
 Record = Mapping[Any, Any]
 MOST_LISTED = 30
@@ -57,7 +56,7 @@ def lead_setting(row: Record) -> str:
     return describe({**row, "n": None})
 
 
-def lead_table(speedups: pd.DataFrame, lineup: Lineup) -> Table:
+def lead_table(speedups: pd.DataFrame, lineup: Lineup) -> ReportTable:
     rows: dict[tuple[str, str], dict[str, str]] = {}
     for row in records(speedups):
         cells = rows.setdefault(
@@ -71,7 +70,7 @@ def lead_table(speedups: pd.DataFrame, lineup: Lineup) -> Table:
         f"The n from which {lineup.reference} stays ahead by each factor, with its 95% interval. "
         f"{OVERHEAD_MARK}"
     )
-    return Table("speedups", caption, pd.DataFrame(list(rows.values())))
+    return ReportTable("speedups", caption, pd.DataFrame(list(rows.values())))
 
 
 def work_text(row: Record) -> str:
@@ -116,8 +115,8 @@ EXPONENT_MARKS = (
 )
 
 
-def crossover_table(name: str, crossovers: pd.DataFrame, viewpoint: Viewpoint) -> Table:
-    theory = viewpoint.theory
+def crossover_table(name: str, crossovers: pd.DataFrame, lineup: Lineup) -> ReportTable:
+    theory = lineup.theory
     rows = [
         {
             "Setting": describe(row),
@@ -130,15 +129,15 @@ def crossover_table(name: str, crossovers: pd.DataFrame, viewpoint: Viewpoint) -
         for row in records(crossovers)
     ]
     caption = (
-        f"The number of jobs from which {viewpoint.lineup.reference} stays faster, with its 95% interval. "
+        f"The number of jobs from which {lineup.reference} stays faster, with its 95% interval. "
         f"'Within' is a crossover bracketed by a run that hit a limit. {OVERHEAD_MARK}"
     )
     if theory:
-        caption += f" {theory.caveat(viewpoint.lineup.reference)}"
-    return Table(name, caption, pd.DataFrame(rows))
+        caption += f" {theory.caveat(lineup.reference)}"
+    return ReportTable(name, caption, pd.DataFrame(rows))
 
 
-def exponent_table(exponents: pd.DataFrame, parameter: str, theory: Theory | None) -> Table:
+def exponent_table(exponents: pd.DataFrame, parameter: str, theory: Theory | None) -> ReportTable:
     stated, beside = {}, ""
     if theory:
         stated = {theory.claimant.capitalize(): "claimed", "Proven": "proven"}
@@ -159,10 +158,10 @@ def exponent_table(exponents: pd.DataFrame, parameter: str, theory: Theory | Non
         )
         cells["In time" if row["measure"] == "seconds" else "In counted work"] = exponent_text(row)
     caption = f"Exponents of {parameter}, fitted at its largest values{beside}. {EXPONENT_MARKS}"
-    return Table(f"exponents_{parameter}", caption, pd.DataFrame(list(rows.values())))
+    return ReportTable(f"exponents_{parameter}", caption, pd.DataFrame(list(rows.values())))
 
 
-def quality_table(quality: pd.DataFrame) -> Table:
+def quality_table(quality: pd.DataFrame) -> ReportTable:
     rows = [
         {
             "Setting": describe(row),
@@ -182,15 +181,15 @@ def quality_table(quality: pd.DataFrame) -> Table:
         "time. Schedules returned at the time limit count, with the limit as their time. "
         "Where that best is not proved optimal, the true excess may be larger."
     )
-    return Table("quality", caption, pd.DataFrame(rows))
+    return ReportTable("quality", caption, pd.DataFrame(rows))
 
 
-def outcome_table(runs: pd.DataFrame, lineup: Lineup) -> Table:
+def outcome_table(runs: pd.DataFrame, lineup: Lineup) -> ReportTable:
     counts = outcomes(runs, lineup).rename_axis(index="Algorithm", columns=None).reset_index()
-    return Table("outcomes", "How the runs of each algorithm ended.", counts)
+    return ReportTable("outcomes", "How the runs of each algorithm ended.", counts)
 
 
-def failure_table(runs: pd.DataFrame) -> Table:
+def failure_table(runs: pd.DataFrame) -> ReportTable:
     failed = runs[runs.status.isin(["wrong", "error"])]
     # Every algorithm's first failure is listed before any one's second.
     failed = failed.assign(turn=failed.groupby("algorithm").cumcount())
@@ -204,7 +203,7 @@ def failure_table(runs: pd.DataFrame) -> Table:
         for row in records(failed.sort_values(["turn", "algorithm"]).head(MOST_LISTED))
     ]
     caption = f"Runs that crashed or gave a wrong answer: {len(rows)} of {len(failed)}. All are in runs.csv."
-    return Table("failures", caption, pd.DataFrame(rows))
+    return ReportTable("failures", caption, pd.DataFrame(rows))
 
 
 def case_text(row: Record) -> str:

@@ -7,17 +7,18 @@ from typing import Any
 import pandas as pd
 
 from experiments.analysis.comparison import COLUMNS, pair_runs, ratios
+from experiments.analysis.lineup import Lineup
 from experiments.analysis.runs import SETTING, describe, groups
 from experiments.analysis.wording import counted, extent, listing, number
 from experiments.figures import comparison
 from experiments.figures.canvas import paper_style
 from experiments.figures.style import setting_title
 from experiments.report.cells import Record, records
-from experiments.report.gallery import Gallery, pages
 from experiments.report.page import Section, write_page
-from experiments.report.tables import Table, write_csv
+from experiments.report.pictures import pages
+from experiments.report.report import Report
+from experiments.report.tables import ReportTable, write_csv
 from experiments.report.terminal import Summary
-from experiments.report.viewpoint import Viewpoint
 from shortsched import InputError
 
 _DRIFT = (
@@ -27,10 +28,10 @@ _DRIFT = (
 
 
 def report_comparison(
-    out: Path, before: pd.DataFrame, after: pd.DataFrame, about: Mapping[str, Any], viewpoint: Viewpoint
+    out: Path, before: pd.DataFrame, after: pd.DataFrame, about: Mapping[str, Any], lineup: Lineup
 ) -> Summary:
     """Write compare.csv, figures/ and report.html from two tables of runs."""
-    matched = pair_runs(before, after, viewpoint.dated)
+    matched = pair_runs(before, after, lineup.dated_variants)
     pairs = matched[~matched.differs]
     if pairs.empty:
         why = ": those of the same name differ, as with other speeds" if len(matched) else ""
@@ -43,10 +44,10 @@ def report_comparison(
         (setting_title(where, lines=2), ratios(runs, ["algorithm", "n"]))
         for where, runs in groups(timed, SETTING)
     ]
-    gallery = Gallery(out / "figures", pairs, viewpoint)
+    report = Report(out, pairs, lineup)
     with paper_style():
         pictures = [
-            gallery.save(comparison.ratio_against_n(page, viewpoint.palette), "compare", comparison.CAPTION)
+            report.save_figure(comparison.ratio_against_n(page, lineup), "compare", comparison.CAPTION)
             for page in pages(parts)
         ]
     findings = [
@@ -109,7 +110,7 @@ def _cautions(
     return [*sentences, _DRIFT]
 
 
-def _table(by_setting: pd.DataFrame) -> Table:
+def _table(by_setting: pd.DataFrame) -> ReportTable:
     cells = pd.DataFrame(
         {
             "Setting": describe(row),
@@ -122,4 +123,4 @@ def _table(by_setting: pd.DataFrame) -> Table:
         for row in records(by_setting)
     )
     caption = "Time after over time before: the geometric mean on the instances that finished both times."
-    return Table("compare", caption, cells.loc[:, (cells != "").any()])
+    return ReportTable("compare", caption, cells.loc[:, (cells != "").any()])

@@ -11,19 +11,17 @@ from experiments.analysis.theory import Theory
 from experiments.analysis.wording import counted, duration, extent, listing, percent
 from experiments.records.fields import WORK_UNIT
 from experiments.report.verdicts import growth, verdict
-from experiments.report.viewpoint import Viewpoint
 
 
-def sweep_findings(runs: pd.DataFrame, crossovers: pd.DataFrame, viewpoint: Viewpoint) -> list[str]:
+def sweep_findings(runs: pd.DataFrame, crossovers: pd.DataFrame, lineup: Lineup) -> list[str]:
     """The race with the main rival, how the two times grow, and then each other race."""
-    reference = viewpoint.lineup.reference
+    reference = lineup.reference
     if not runs.finished.any():
         ends = [f"{count} {status}" for status, count in runs.status.value_counts().items()]
         return [f"No run finished ({listing(ends)})." if ends else "There are no runs."]
     compared = crossovers[crossovers.n_compared.notna()]
     if compared.empty:
         return [standings(runs), _why_no_crossover(runs, reference)]
-    lineup = viewpoint.lineup
     main, *others = lineup.in_order(compared.baseline)
     return [
         verdict(lineup, main, compared[compared.baseline == main]),

@@ -11,7 +11,7 @@ from typing import Any
 import jinja2
 
 from experiments.figures.canvas import Picture
-from experiments.report.tables import Table, write_table
+from experiments.report.tables import ReportTable, write_table
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Section:
     """A heading over paragraphs (plain text), pictures and tables. A folded one opens on a click."""
 
     title: str
-    blocks: Sequence[str | Picture | Table]
+    blocks: Sequence[str | Picture | ReportTable]
     folded: bool = False
 
 
@@ -34,13 +34,13 @@ def write_page(
     sections = [section for section in sections if section.blocks]
     for section in sections:
         for block in section.blocks:
-            if isinstance(block, Table):
+            if isinstance(block, ReportTable):
                 write_table(block, out / "tables")
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     environment.tests.update(
-        picture=lambda block: isinstance(block, Picture), table=lambda block: isinstance(block, Table)
+        picture=lambda block: isinstance(block, Picture), table=lambda block: isinstance(block, ReportTable)
     )
     environment.filters.update(base64=lambda path: base64.b64encode(path.read_bytes()).decode(), json=_json)
     template = environment.from_string(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
@@ -51,8 +51,8 @@ def write_page(
     return path
 
 
-def _has_content(block: str | Picture | Table) -> bool:
-    return not (isinstance(block, Table) and block.cells.empty)
+def _has_content(block: str | Picture | ReportTable) -> bool:
+    return not (isinstance(block, ReportTable) and block.cells.empty)
 
 
 def _json(value: object) -> str:

@@ -44,7 +44,7 @@ _LATEX = str.maketrans(
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """A table for readers.
 
     Attributes:
@@ -103,7 +103,7 @@ class Table:
         return "\n".join(lines) + "\n"
 
 
-def write_table(table: Table, folder: Path) -> None:
+def write_table(table: ReportTable, folder: Path) -> None:
     """Write the table as Markdown and LaTeX."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / f"{table.name}.md").write_text(table.markdown(), encoding="utf-8")

@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from experiments.analysis.lineup import Lineup
 from experiments.analysis.runs import describe, tell_apart
 from experiments.analysis.wording import TIMES
 from experiments.report.cells import (
@@ -21,8 +22,7 @@ from experiments.report.cells import (
     predicted_cells,
     records,
 )
-from experiments.report.tables import Table
-from experiments.report.viewpoint import Viewpoint
+from experiments.report.tables import ReportTable
 
 _LONGEST_NAME = 20
 
@@ -32,14 +32,14 @@ class Summary:
     """What a report found: its sentences, its main table, its page, and the picture to open first."""
 
     findings: list[str]
-    table: Table
+    table: ReportTable | None
     page: Path
     picture: Path | None = None
 
 
-def closing_table(crossovers: pd.DataFrame, speedups: pd.DataFrame, viewpoint: Viewpoint) -> Table:
+def closing_table(crossovers: pd.DataFrame, speedups: pd.DataFrame, lineup: Lineup) -> ReportTable:
     """The crossovers and the leads, narrow enough for a terminal."""
-    reference, theory = viewpoint.lineup.reference, viewpoint.theory
+    reference, theory = lineup.reference, lineup.theory
     shared, labels = tell_apart(crossovers)
     leads: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     for row in records(speedups[speedups.basis == "time"]):
@@ -65,12 +65,12 @@ def closing_table(crossovers: pd.DataFrame, speedups: pd.DataFrame, viewpoint: V
         notes.append(OVERHEAD_MARK)
     if theory and not set(cells).isdisjoint(theory.headings.values()):
         notes.append(theory.caveat(reference))
-    return Table("closing", caption, cells, footnote=" ".join(notes))
+    return ReportTable("closing", caption, cells, footnote=" ".join(notes))
 
 
 def print_summary(summary: Summary, console: Console) -> None:
     """Print the main table, the findings, and where the files are."""
-    if not summary.table.cells.empty:
+    if summary.table is not None and not summary.table.cells.empty:
         table = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
         header, rows = summary.table.header(), summary.table.rows()
         for name, *cells in zip(header, *rows, strict=True):

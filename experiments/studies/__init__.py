@@ -1,6 +1,8 @@
 """All that is particular to one study, and all that reports know of our algorithms and variants.
 
-A sweep with a report of its own is a package here, which `reports` picks by the experiment's name.
+A sweep with a report of its own is a package here with a report function, which `reports` picks by the
+experiment's name.
+
 A study that is no sweep is a module or package here, chosen by `study.name` in a file of configs/experiment/.
 It defines:
 

@@ -1,21 +1,19 @@
-"""The algorithms that come with the package: their parts in a comparison, and their looks."""
+"""The algorithms that come with the package: their roles in a comparison, and their styles."""
 
-from experiments.analysis.lineup import Lineup
-from experiments.figures.style import Palette, Style
+from experiments.analysis.lineup import Lineup, Style
 
 OURS = "short_ilp"
 BUNDLED = "bundled"
-# From outside Table 1: what a user would run in practice.
+# These are not in Table 1. They are what a user would run in practice.
 YARDSTICKS = ("ilp0", "highs", "cpsat", "auto")
 DATED = ("qm_release",)
 _JOB_BY_JOB = ("sahni", "horowitz_sahni", "woeginger", "zhang", "lawler")
-_GLOSSES = dict.fromkeys(_JOB_BY_JOB, "Table 1's job-by-job DP") | {
+_DESCRIPTIONS = dict.fromkeys(_JOB_BY_JOB, "Table 1's job-by-job DP") | {
     "fft": "Table 1's polynomial multiplication",
     BUNDLED: "the DP with equal jobs in bundles",
     "highs": "a general MILP solver",
     "cpsat": "a general constraint solver",
 }
-LINEUP = Lineup(OURS, YARDSTICKS, "General solvers and auto", (*_JOB_BY_JOB, "fft"), _GLOSSES)
 
 # Colours of Okabe and Ito, and of Tol. Each has a marker of its own, for print in grey. General solvers
 # are dashed. Upward triangles and crosses are kept for runs that hit a limit.
@@ -42,4 +40,12 @@ STYLES = {
     "papadimitriou": Style("#882255", "D"),
     "polynomial_space": Style("#56B4E9", "p"),
 }
-PALETTE = Palette(LINEUP, STYLES)
+LINEUP = Lineup(
+    reference=OURS,
+    yardsticks=YARDSTICKS,
+    yardsticks_label="General solvers and auto",
+    main_rivals=(*_JOB_BY_JOB, "fft"),
+    descriptions=_DESCRIPTIONS,
+    styles=STYLES,
+    dated_variants=DATED,
+)

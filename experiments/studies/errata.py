@@ -18,10 +18,10 @@ from experiments.cases import GeneratedCase, Recipe
 from experiments.figures.canvas import Picture, log_axis, panels, paper_style, save
 from experiments.records.fields import Fields
 from experiments.report.page import Section, write_page
-from experiments.report.tables import Table, write_csv
+from experiments.report.tables import ReportTable, write_csv
 from experiments.running.lab import Lab
 from experiments.running.worker import Budget
-from experiments.studies.algorithms import PALETTE
+from experiments.studies.algorithms import LINEUP
 from shortsched import InputError, LimitError
 
 PROGRAMS = {
@@ -138,13 +138,13 @@ def draw(out: Path, rows: pd.DataFrame, about: Mapping[str, Any]) -> None:
         sections += [
             Section("How often", [_figure(out, known, "share", "instances too low", often)]),
             Section("How far", [_figure(out, known, "shortfall", "shortfall", far)]),
-            Section("Counts", [Table("errata", "Instances too low, and the median shortfall.", table)]),
+            Section("Counts", [ReportTable("errata", "Instances too low, and the median shortfall.", table)]),
         ]
     write_page(out, "The printed programs against the optimum", findings, sections, about)
 
 
 def _figure(out: Path, points: pd.DataFrame, column: str, label: str, caption: str) -> Picture:
-    look = PALETTE.style_of("short_ilp").line(color="#0072B2", linewidth=1.1)
+    look = LINEUP.style_of("short_ilp").line(color="#0072B2", linewidth=1.1)
     with paper_style():
         figure, axes = panels(points["program"].nunique(), height=1.6)
         for panel, (program, group) in zip(axes, points.groupby("program"), strict=True):

@@ -16,10 +16,10 @@ from experiments.figures.canvas import Picture, add_legend, log_axis, panels, pa
 from experiments.figures.style import GREY, MEMORY, TIMEOUT, key
 from experiments.records.fields import Fields
 from experiments.report.page import Section, write_page
-from experiments.report.tables import Table, write_csv
+from experiments.report.tables import ReportTable, write_csv
 from experiments.running.lab import Lab
 from experiments.running.worker import Budget
-from experiments.studies.algorithms import PALETTE
+from experiments.studies.algorithms import LINEUP
 from shortsched import InputError, ilp
 
 # Given upper bounds, eisenbrand_weismantel is another algorithm. These bounds exclude no solution.
@@ -173,7 +173,9 @@ def draw(out: Path, rows: pd.DataFrame, about: Mapping[str, Any]) -> None:
         ),
         Section("Memory", _figure(out, "peak_mb", unbounded, None, memory)),
         Section("With upper bounds", _figure(out, "bounded", pair, limit, f"{bounded} {ends}")),
-        Section("Reach", [Table("reach", "The largest value at which most programs were solved.", reach)]),
+        Section(
+            "Reach", [ReportTable("reach", "The largest value at which most programs were solved.", reach)]
+        ),
     ]
     write_page(out, "The short-ILP solvers", findings, sections, about)
 
@@ -186,7 +188,7 @@ def _title(series: str) -> str:
 
 
 def _look(solver: str) -> dict[str, Any]:
-    look = PALETTE.style_of(solver.split()[0]).line()
+    look = LINEUP.style_of(solver.split()[0]).line()
     return look | {"linestyle": ":", "markerfacecolor": "white"} if solver == BOUNDED else look
 
 

@@ -6,8 +6,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from rich.console import Console
 
 from experiments.figures.canvas import Picture
-from experiments.report import gallery, print_summary, write_report
-from experiments.studies.reports import VIEWPOINT, composer_for
+from experiments.report import print_summary, write_report
+from experiments.studies.reports import LINEUP_WITH_THEORY, report_function_for
 
 
 def labels(figure):
@@ -39,11 +39,11 @@ def check_layout(figure, folder, name, caption):
 @pytest.fixture
 def report(tmp_path, monkeypatch):
     """Writes a report into tmp_path, checks the layout of its figures, and returns what it prints."""
-    monkeypatch.setattr(gallery, "save", check_layout)
+    monkeypatch.setattr("experiments.report.report.save", check_layout)
 
-    def run(runs, experiment=None, viewpoint=VIEWPOINT):
+    def run(runs, experiment=None, lineup=LINEUP_WITH_THEORY):
         console = Console(file=io.StringIO(), width=400)
-        print_summary(write_report(tmp_path, runs, {}, viewpoint, composer_for(experiment)), console)
+        print_summary(write_report(tmp_path, runs, {}, lineup, report_function_for(experiment)), console)
         return console.file.getvalue()
 
     return run

@@ -8,7 +8,6 @@ import pytest
 from hydra.core.global_hydra import GlobalHydra
 
 from experiments.main import main
-from experiments.report import gallery
 from tests.experiments.command import TINY, install_toys, read_runs, run
 from tests.experiments.conftest import check_layout
 
@@ -28,7 +27,7 @@ def out(swept, tmp_path):
 @pytest.fixture
 def redraw(out, monkeypatch, capsys):
     """Runs the command in this process, without the files of the toys, and returns what it prints."""
-    monkeypatch.setattr(gallery, "save", check_layout)
+    monkeypatch.setattr("experiments.report.report.save", check_layout)
 
     def command(*arguments, status=0):
         monkeypatch.setattr(sys, "argv", ["run.py", f"redraw={out}", *arguments])

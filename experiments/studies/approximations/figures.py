@@ -10,11 +10,12 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from experiments.analysis.lineup import Lineup
 from experiments.analysis.wording import TIMES, number, power_of_ten
 from experiments.figures.canvas import add_legend, panels
 from experiments.figures.parameters import LABELS
 from experiments.figures.quality import LINEAR_BELOW, excess_against_time
-from experiments.figures.style import GREY, INK, Palette, key, literal
+from experiments.figures.style import GREY, INK, algorithm_keys, key, literal
 from experiments.report.cells import records
 from experiments.studies.approximations.scores import GUARANTEES, SHORT, THIN
 
@@ -45,7 +46,7 @@ def _title(axes: Axes, part: object) -> None:
     axes.set_title(literal(part).replace("_", " "))
 
 
-def cost_of_exactness(ratios: pd.DataFrame, palette: Palette) -> Figure:
+def cost_of_exactness(ratios: pd.DataFrame, lineup: Lineup) -> Figure:
     figure, grid = panels(ratios.part.nunique(), height=2.3)
     top = 2 * max(LINEAR_BELOW, ratios.mean_ratio.max() - 1)
     for axes, (part, rows) in zip(grid, ratios.groupby("part"), strict=True):
@@ -54,7 +55,7 @@ def cost_of_exactness(ratios: pd.DataFrame, palette: Palette) -> Figure:
         axes.set_ylim(-0.5 * LINEAR_BELOW, top)
         axes.margins(x=0.15)
         for name, own in rows.groupby("algorithm"):
-            style = palette.style_of(str(name))
+            style = lineup.style_of(str(name))
             axes.plot(own.seconds, own.mean_ratio - 1, **style.line(marker="", linestyle="-", linewidth=0.7))
             for row in records(own):
                 point = row["seconds"], row["mean_ratio"] - 1
@@ -68,17 +69,17 @@ def cost_of_exactness(ratios: pd.DataFrame, palette: Palette) -> Figure:
                         (-9, 5) if row["epsilon"] == own.epsilon.max() else (-2, -9),
                         **look,
                     )
-    add_legend(figure, palette.legend(ratios.algorithm, linestyle="none", markersize=4.5))
+    add_legend(figure, algorithm_keys(lineup, ratios.algorithm, linestyle="none", markersize=4.5))
     return figure
 
 
-def beside_guarantees(ratios: pd.DataFrame, palette: Palette) -> Figure:
+def beside_guarantees(ratios: pd.DataFrame, lineup: Lineup) -> Figure:
     ratios = ratios[ratios.algorithm.isin(list(GUARANTEES))]
     figure, grid = panels(ratios.part.nunique(), height=2.1)
     for axes, (part, rows) in zip(grid, ratios.groupby("part"), strict=True):
         _title(axes, part)
         for place, row in enumerate(records(rows)):
-            color = palette.style_of(row["algorithm"]).color
+            color = lineup.style_of(row["algorithm"]).color
             for column, (_, look) in _MARKS.items():
                 axes.plot(row[column] - 1, place, color=color, **look)
         axes.set_yticks(range(len(rows)), map(label, records(rows)))
@@ -94,8 +95,8 @@ def beside_guarantees(ratios: pd.DataFrame, palette: Palette) -> Figure:
     return figure
 
 
-def thin_map(cells: pd.DataFrame, time_limit: float, palette: Palette) -> Figure:
-    colors = {name: palette.style_of(name).color for name in (SHORT, THIN)}
+def thin_map(cells: pd.DataFrame, time_limit: float, lineup: Lineup) -> Figure:
+    colors = {name: lineup.style_of(name).color for name in (SHORT, THIN)}
     blend = LinearSegmentedColormap.from_list("", [colors[SHORT], "white", colors[THIN]])
     shades = blend.with_extremes(bad=_NEITHER)
     figure, grid = panels(cells.m.nunique(), height=2.2)

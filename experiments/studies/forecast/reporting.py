@@ -15,7 +15,7 @@ from experiments.figures.canvas import add_legend, log_axis, panels, paper_style
 from experiments.figures.parameters import LABELS
 from experiments.figures.style import INK, key, literal
 from experiments.report.page import Section, write_page
-from experiments.report.tables import Table, write_csv
+from experiments.report.tables import ReportTable, write_csv
 from experiments.studies.algorithms import OURS
 from experiments.studies.table1.bounds import TABLE_1, THEORY
 from experiments.studies.table1.forecasts import forecast_speedups
@@ -67,14 +67,14 @@ def forecast_errors(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _error_table(errors: pd.DataFrame) -> Table:
+def _error_table(errors: pd.DataFrame) -> ReportTable:
     rows = [
         {"Variant": variant, "Instances": len(own)}
         | {name: extent(own[column]) for column, name in _ERRORS.items()}
         for variant, own in errors.groupby("variant")
     ]
     caption = "Measured over forecast, from the least to the greatest, on instances that the laws do not use."
-    return Table("errors", caption, pd.DataFrame(rows))
+    return ReportTable("errors", caption, pd.DataFrame(rows))
 
 
 def _findings(laws: pd.DataFrame, errors: pd.DataFrame) -> list[str]:

@@ -3,9 +3,10 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from experiments.analysis.lineup import Lineup
 from experiments.analysis.wording import TIMES, duration
 from experiments.figures.canvas import add_legend, log_axis, panels
-from experiments.figures.style import GREY, Palette, key, literal
+from experiments.figures.style import GREY, key, literal
 
 CAPTION = (
     "Each instance's time for a proof. Below the diagonal auto is faster. Open points lie on the edge of "
@@ -13,7 +14,7 @@ CAPTION = (
 )
 
 
-def duel_scatter(cases: pd.DataFrame, time_limit: float, palette: Palette) -> Figure:
+def duel_scatter(cases: pd.DataFrame, time_limit: float, lineup: Lineup) -> Figure:
     """`cases` comes from `duel`."""
     times = cases[["outside", "auto"]]
     low, high = times.min().min() / 2, 1.3 * max(times.max().max(), time_limit)
@@ -39,7 +40,7 @@ def duel_scatter(cases: pd.DataFrame, time_limit: float, palette: Palette) -> Fi
             axes.plot([low * factor, high], [low, high / factor], color=GREY, linewidth=0.7, linestyle=dashes)
             keys.append(key(label, color=GREY, linewidth=0.7, linestyle=dashes))
     for name, won in cases.groupby(cases.better.fillna("")):
-        style = palette.style_of(str(name) or "auto")
+        style = lineup.style_of(str(name) or "auto")
         both = won[["outside", "auto"]].notna().all(axis=1)
         for part, face in ((won[both], style.color), (won[~both], "none")):
             look = style.line(linestyle="none", markerfacecolor=face, alpha=0.75, markeredgewidth=0.5)

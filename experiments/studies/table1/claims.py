@@ -8,7 +8,7 @@ from experiments.analysis.runs import SETTING, describe, matching
 from experiments.analysis.wording import counted, extent, listing, number, size
 from experiments.records.table import CURVE_ROOTS
 from experiments.report.cells import Record, records
-from experiments.report.tables import Table
+from experiments.report.tables import ReportTable
 from experiments.studies.algorithms import OURS
 from experiments.studies.table1.bounds import TABLE_1
 from experiments.studies.table1.formulas import Bound
@@ -73,7 +73,7 @@ def _verdict(claim: Claim, rows: pd.DataFrame, runs: pd.DataFrame) -> dict[str, 
     }
 
 
-def claim_table(crossovers: pd.DataFrame, runs: pd.DataFrame) -> Table:
+def claim_table(crossovers: pd.DataFrame, runs: pd.DataFrame) -> ReportTable:
     compared = crossovers[(crossovers.variant == "qm") & crossovers.n_compared.notna()]
     parts = (
         (claim, compared[(compared.curve == claim.curve) & compared.baseline.isin(claim.baselines)])
@@ -84,6 +84,6 @@ def claim_table(crossovers: pd.DataFrame, runs: pd.DataFrame) -> Table:
         f"so each is tested on {OURS}. A claim holds if {OURS} ends at least {_CLEAR_LEAD} times as fast at "
         "every measured m that it covers. The sizes are small, so the proven bounds count for more."
     )
-    return Table(
+    return ReportTable(
         "claims", caption, pd.DataFrame([_verdict(claim, rows, runs) for claim, rows in parts if len(rows)])
     )

@@ -7,7 +7,7 @@ from experiments.analysis.laws import FACTORS
 from experiments.analysis.runs import SETTING, describe, groups, matching
 from experiments.analysis.wording import counted, duration, extent, listing, number, size
 from experiments.report.cells import records
-from experiments.report.tables import Table
+from experiments.report.tables import ReportTable
 from experiments.studies.algorithms import BUNDLED, LINEUP, OURS, YARDSTICKS
 from experiments.studies.table1.bounds import against_job_by_job
 from experiments.studies.table1.law_table import exponent_text
@@ -59,7 +59,7 @@ def forecast_error(speedups: pd.DataFrame, forecast: pd.DataFrame) -> list[str]:
     return sentences
 
 
-def verdicts(claims: Table) -> list[str]:
+def verdicts(claims: ReportTable) -> list[str]:
     if claims.cells.empty:
         return []
     text = " ".join(f"Claim: {claim}. Verdict: {verdict}." for claim, verdict, *_ in claims.rows())

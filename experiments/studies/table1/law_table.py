@@ -5,14 +5,14 @@ import pandas as pd
 from experiments.analysis.runs import describe
 from experiments.analysis.wording import extent, number, size
 from experiments.report.cells import UNCERTAIN_EXPONENTS, Record, is_informative, records
-from experiments.report.tables import Table
+from experiments.report.tables import ReportTable
 
 
 def exponent_text(law: Record) -> str:
     return f"{law['exponent']:.2f} ± {max(law['high'] - law['exponent'], 0.01):.2f}"
 
 
-def law_table(laws: pd.DataFrame) -> Table:
+def law_table(laws: pd.DataFrame) -> ReportTable:
     rows = [
         {
             "Setting": describe(law),
@@ -32,4 +32,4 @@ def law_table(laws: pd.DataFrame) -> Table:
         "are the exponents of the tie by the bound that we prove, and by the paper's bound for its own "
         f"algorithm. {UNCERTAIN_EXPONENTS}"
     )
-    return Table("laws", caption, pd.DataFrame(rows))
+    return ReportTable("laws", caption, pd.DataFrame(rows))

@@ -13,9 +13,9 @@ from experiments.analysis.crossovers import races
 from experiments.analysis.runs import SETTING, at_least, groups, matching
 from experiments.analysis.wording import number
 from experiments.figures.canvas import add_legend, log_axis, panels
-from experiments.figures.style import INK, TIMEOUT, key, setting_title
+from experiments.figures.style import INK, TIMEOUT, algorithm_keys, key, setting_title
 from experiments.records.table import CURVE_ROOTS
-from experiments.studies.algorithms import BUNDLED, LINEUP, PALETTE
+from experiments.studies.algorithms import BUNDLED, LINEUP
 from experiments.studies.table1.bounds import TABLE_1
 from experiments.studies.table1.law_figure import row_title
 
@@ -85,9 +85,9 @@ def rivals_figure(settings: Sequence[Mapping[Any, Any]], leads: pd.DataFrame) ->
     for axes, setting in zip(grid, settings, strict=True):
         _lead_axes(axes, row_title(setting), "jobs, $n$")
         for name, curve in matching(leads, setting).groupby("baseline"):
-            _draw(axes, curve.n, curve, PALETTE.style_of(str(name)).line())
+            _draw(axes, curve.n, curve, LINEUP.style_of(str(name)).line())
         axes.set_ylim(min(leads.time.min(), 1) / 2, max(leads.time.max(), 1) * 2)
-    keys = PALETTE.legend(leads.baseline) + [key("out of time: a lower bound", **TIMEOUT)] * (
+    keys = algorithm_keys(LINEUP, leads.baseline) + [key("out of time: a lower bound", **TIMEOUT)] * (
         not leads.exact.all()
     )
     add_legend(figure, keys)

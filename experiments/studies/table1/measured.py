@@ -10,7 +10,7 @@ from experiments.analysis.laws import FACTORS
 from experiments.analysis.runs import SETTING, describe, groups, matching
 from experiments.analysis.wording import duration, extent, number, percent, size
 from experiments.report.cells import OVERHEAD_MARK, Record, crossover_text, lead_text, records
-from experiments.report.tables import Table
+from experiments.report.tables import ReportTable
 from experiments.studies.algorithms import BUNDLED, OURS
 from experiments.studies.table1.bounds import TABLE_1, THEORY, against_job_by_job
 from experiments.studies.table1.law_figure import LAW_KEYS
@@ -38,7 +38,7 @@ def shown_settings(speedups: pd.DataFrame) -> list[Record]:
     ]
 
 
-def measured_table(crossovers: pd.DataFrame, speedups: pd.DataFrame, forecast: pd.DataFrame) -> Table:
+def measured_table(crossovers: pd.DataFrame, speedups: pd.DataFrame, forecast: pd.DataFrame) -> ReportTable:
     lines = []
     for setting in shown_settings(speedups):
         (tie,) = records(matching(crossovers, setting))
@@ -63,7 +63,7 @@ def measured_table(crossovers: pd.DataFrame, speedups: pd.DataFrame, forecast: p
         f"times as fast, with 95% intervals. The last columns are of the {FACTORS[1]}-fold lead; the "
         f"forecast is of work, not time. {THEORY.caveat(OURS)} {OVERHEAD_MARK}"
     )
-    return Table("table1", caption, pd.DataFrame(lines))
+    return ReportTable("table1", caption, pd.DataFrame(lines))
 
 
 def forecast_at(forecast: pd.DataFrame, lead: Record) -> float:
@@ -75,7 +75,7 @@ def forecast_at(forecast: pd.DataFrame, lead: Record) -> float:
     return math.exp(np.interp(math.log(lead["p_max"]), x, y, math.nan, math.nan))
 
 
-def bounds_table() -> Table:
+def bounds_table() -> ReportTable:
     lines = [
         {"Variant": variant, "Baseline": name}
         | dict(
@@ -89,7 +89,7 @@ def bounds_table() -> Table:
         for name, own in row.baselines.items()
     ]
     caption = "Worst-case bounds, without logarithms. p is p_max and w is w_max."
-    return Table("table1_bounds", caption, pd.DataFrame(lines), _BOUNDS)
+    return ReportTable("table1_bounds", caption, pd.DataFrame(lines), _BOUNDS)
 
 
 def bundled_ratios(leads: pd.DataFrame) -> pd.DataFrame:
@@ -98,7 +98,7 @@ def bundled_ratios(leads: pd.DataFrame) -> pd.DataFrame:
     return own[own.series == "many_jobs"]
 
 
-def bundled_table(ratios: pd.DataFrame) -> Table:
+def bundled_table(ratios: pd.DataFrame) -> ReportTable:
     lines = [
         {
             "Setting": describe({**where, "series": ""}),
@@ -112,4 +112,4 @@ def bundled_table(ratios: pd.DataFrame) -> Table:
         f"The cost of {BUNDLED} over that of {OURS}, from its least to its greatest over these n. Below 1, "
         "we lose. Only the settings that reach the largest n are here. The findings cover them all."
     )
-    return Table("bundled", caption, pd.DataFrame(lines))
+    return ReportTable("bundled", caption, pd.DataFrame(lines))

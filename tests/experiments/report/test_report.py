@@ -6,7 +6,7 @@ from PIL import Image
 
 from experiments.records.table import to_table
 from experiments.report import write_report
-from experiments.studies.reports import VIEWPOINT
+from experiments.studies.reports import LINEUP_WITH_THEORY
 from tests.experiments.analysis.synthetic import sweep
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -20,7 +20,7 @@ def figures(folder):
 
 def test_a_sweep_gets_its_files_and_a_page_that_stands_alone(tmp_path):
     summary = write_report(
-        tmp_path, sweep(COSTS, p_values=(2, 4)), {"cpu": "<cpu>", "config": {"m": [2]}}, VIEWPOINT
+        tmp_path, sweep(COSTS, p_values=(2, 4)), {"cpu": "<cpu>", "config": {"m": [2]}}, LINEUP_WITH_THEORY
     )
 
     stored = pd.read_csv(tmp_path / "crossovers.csv")

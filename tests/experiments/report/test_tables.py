@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 from experiments.analysis.wording import duration, number
-from experiments.report.tables import Table, write_csv
+from experiments.report.tables import ReportTable, write_csv
 
-TABLE = Table(
+TABLE = ReportTable(
     "t", "A caption", pd.DataFrame({"Name": ["<b>a_b|$5%\n#", None], "Bound": ["p^{2r#} n", ""]}), ("Bound",)
 )
 
@@ -17,7 +17,7 @@ def test_text_is_escaped_and_formulas_are_typeset():
 
 def test_latex_holds_only_ascii():
     cells = pd.DataFrame({"x": [number(3e9), duration(2e-5), "1.00 ± 0.10 †", "≤ 3 to ∞"]})
-    latex = Table("t", "± and † are explained", cells).latex()
+    latex = ReportTable("t", "± and † are explained", cells).latex()
     assert latex.isascii()
     assert r"3$\times$10$^{9}$" in latex
 

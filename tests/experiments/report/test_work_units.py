@@ -8,7 +8,6 @@ from rich.console import Console
 
 from experiments.outputs import Look, write_outputs
 from experiments.records.store import open_journal, read_records
-from experiments.report import gallery
 from tests.experiments.analysis.synthetic import sweep
 from tests.experiments.command import ROOT
 from tests.experiments.conftest import check_layout
@@ -46,7 +45,7 @@ def redraw(tmp_path, monkeypatch):
         write_outputs(tmp_path, Look(None, {}), console)
         return console.file.getvalue(), max(drawn)
 
-    monkeypatch.setattr(gallery, "save", save)
+    monkeypatch.setattr("experiments.report.report.save", save)
     return run
 
 

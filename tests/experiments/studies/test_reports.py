@@ -4,9 +4,10 @@ import pytest
 import experiments
 from experiments.analysis.crossovers import find_crossovers
 from experiments.analysis.runs import prepare
-from experiments.studies.algorithms import DATED, LINEUP
+from experiments.studies.algorithms import DATED
+from experiments.studies.reports import LINEUP_WITH_THEORY
 from experiments.studies.table1 import conclusions
-from experiments.studies.table1.bounds import TABLE_1, THEORY
+from experiments.studies.table1.bounds import TABLE_1
 from experiments.studies.table1.claims import CLAIMS, claim_table, least_proven_m
 from experiments.studies.table1.leads import mean_leads
 from tests.experiments.analysis.synthetic import sweep
@@ -113,7 +114,7 @@ def test_approximations(report, tmp_path):
 def test_the_published_study_states_its_losses_and_its_weak_evidence():
     out = ROOT / "results" / "table1"
     runs = prepare(experiments.load(out).runs, DATED)
-    found = find_crossovers(runs[runs.series.isin(["sqrt", "many_jobs"])], LINEUP, THEORY)
+    found = find_crossovers(runs[runs.series.isin(["sqrt", "many_jobs"])], LINEUP_WITH_THEORY)
     [bundled] = conclusions.against_bundled(mean_leads(runs[runs.p_max.isin([12, 16])]))
     assert "best 40 times as fast" in bundled
     assert "47 times as slow (qm_release, uniform, m = 2, r# = 3, p_max = 16, n = 22,667)" in bundled

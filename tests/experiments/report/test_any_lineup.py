@@ -8,7 +8,6 @@ import pytest
 
 from experiments.analysis.lineup import Lineup
 from experiments.analysis.theory import Theory
-from experiments.report.viewpoint import Viewpoint
 from experiments.studies.algorithms import STYLES
 from tests.experiments.analysis.synthetic import sweep
 from tests.experiments.command import ROOT
@@ -23,15 +22,15 @@ def text_of(page):
     return re.sub(r"(?s)<style>.*</style>", "", page.read_text())
 
 
-@pytest.mark.parametrize("room", ["analysis", "figures", "report"])
-def test_the_general_source_names_nothing(room):
-    paths = [path for path in (ROOT / "experiments" / room).rglob("*") if path.suffix in (".py", ".html")]
+@pytest.mark.parametrize("folder", ["analysis", "figures", "report"])
+def test_the_general_source_names_nothing(folder):
+    paths = [path for path in (ROOT / "experiments" / folder).rglob("*") if path.suffix in (".py", ".html")]
     assert paths and {"short_ilp", "qm_rej"} <= SHIPPED
     assert {path.name: names for path in paths if (names := NAMES.findall(text_of(path)))} == {}
 
 
 def test_any_algorithm_can_be_the_reference(report, tmp_path):
-    printed = report(sweep(COSTS, variant="race", p_values=(2, 4)), viewpoint=Viewpoint(Lineup("tortoise")))
+    printed = report(sweep(COSTS, variant="race", p_values=(2, 4)), lineup=Lineup("tortoise"))
     assert "tortoise overtakes hare in both settings" in printed
     page = text_of(tmp_path / "report.html")
     assert not NAMES.findall(printed + page)
@@ -41,7 +40,7 @@ def test_any_algorithm_can_be_the_reference(report, tmp_path):
 
 def test_the_predictions_are_those_passed_in(report, tmp_path):
     theory = Theory("Theorem 3", "fable", lambda setting, _: (7 * setting["p_max"], 900), lambda *_: (5, 6))
-    printed = report(sweep(COSTS, variant="race"), viewpoint=Viewpoint(Lineup("tortoise"), theory))
+    printed = report(sweep(COSTS, variant="race"), lineup=Lineup("tortoise", theory=theory))
     page = html.unescape(text_of(tmp_path / "report.html"))
     assert "Against the fable's (n ≈ 14), the measured crossover comes later in 1 case." in page
     assert "Against ours (n ≈ 900), the measured crossover comes earlier in 1 case." in page

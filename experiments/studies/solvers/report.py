@@ -1,16 +1,15 @@
 """The comparison of auto with the outside solvers."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from experiments.analysis.wording import counted, duration, listing, number
 from experiments.figures import profiles
+from experiments.report import pictures
 from experiments.report.cells import MOST_LISTED, case_text, records
-from experiments.report.contents import Contents, sweep_contents
-from experiments.report.gallery import Gallery
 from experiments.report.page import Section
-from experiments.report.tables import Table, write_csv
+from experiments.report.report import Report
+from experiments.report.sweep import fill_sweep_report
+from experiments.report.tables import ReportTable, write_csv
 from experiments.studies.solvers import scatter
 from experiments.studies.solvers.duel import OUTSIDE, duel, score
 
@@ -22,30 +21,35 @@ def _is_comparable(runs: pd.DataFrame) -> bool:
     return "auto" in names and not names.isdisjoint(OUTSIDE) and bool(proofs.any())
 
 
-def solver_contents(out: Path, gallery: Gallery) -> Contents:
+def fill_solver_report(report: Report) -> None:
     """Write solvers.csv and draw the figures. Runs that hold no such comparison get a sweep's report."""
-    runs, palette = gallery.runs, gallery.viewpoint.palette
+    runs, lineup = report.runs, report.lineup
     if not _is_comparable(runs):
-        return sweep_contents(out, gallery)
+        fill_sweep_report(report)
+        return
     cases, rivals = duel(runs), [name for name in OUTSIDE if name in set(runs.algorithm)]
     parts = [("", "all", cases)]
     for column in ("series", "variant", "family"):
         if cases[column].nunique() > 1:
             parts += [(column, str(name), part) for name, part in cases.groupby(column)]
     scores = pd.DataFrame([{"by": by, "group": name, **score(part)} for by, name, part in parts])
-    write_csv(scores, out / "solvers.csv")
+    write_csv(scores, report.out / "solvers.csv")
 
     table, limit = _score_table(scores, rivals), runs.time_limit.max()
-    pictures = [
-        gallery.save(profiles.cactus(runs, palette), "cactus", profiles.CACTUS_CAPTION),
-        gallery.save(scatter.duel_scatter(cases, limit, palette), "scatter", scatter.CAPTION),
+    plots = [
+        report.save_figure(profiles.cactus(runs, lineup), "cactus", profiles.CACTUS_CAPTION),
+        report.save_figure(scatter.duel_scatter(cases, limit, lineup), "scatter", scatter.CAPTION),
     ]
-    section = Section(f"auto against {listing(rivals)}", [table, *pictures, _loss_table(cases)])
-    sections = [section, Section("Profiles", gallery.profiles())]
-    return Contents(section.title, _findings(cases, rivals, limit), table, sections)
+    report.title = f"auto against {listing(rivals)}"
+    report.findings = _findings(cases, rivals, limit)
+    report.main_table = table
+    report.sections = [
+        Section(report.title, [table, *plots, _loss_table(cases)]),
+        Section("Profiles", pictures.performance_profiles(report)),
+    ]
 
 
-def _score_table(scores: pd.DataFrame, rivals: list[str]) -> Table:
+def _score_table(scores: pd.DataFrame, rivals: list[str]) -> ReportTable:
     rows = [
         {
             "By": row["by"] if row["first"] else "",
@@ -63,10 +67,10 @@ def _score_table(scores: pd.DataFrame, rivals: list[str]) -> Table:
         "mean of the better outside time over auto's, on the instances that they prove. It is an upper "
         "bound (≤) if auto misses one of those. In a loss an outside solver has the first proof."
     )
-    return Table("solvers", caption, pd.DataFrame(rows))
+    return ReportTable("solvers", caption, pd.DataFrame(rows))
 
 
-def _loss_table(cases: pd.DataFrame) -> Table:
+def _loss_table(cases: pd.DataFrame) -> ReportTable:
     lost = cases[cases.lost].sort_values("ratio")
     rows = [
         {
@@ -77,7 +81,9 @@ def _loss_table(cases: pd.DataFrame) -> Table:
         }
         for row in records(lost.head(MOST_LISTED))
     ]
-    return Table("losses", f"Where auto loses: the worst {len(rows)} of {len(lost)}.", pd.DataFrame(rows))
+    return ReportTable(
+        "losses", f"Where auto loses: the worst {len(rows)} of {len(lost)}.", pd.DataFrame(rows)
+    )
 
 
 def _findings(cases: pd.DataFrame, rivals: list[str], limit: float) -> list[str]:

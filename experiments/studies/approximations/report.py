@@ -1,15 +1,13 @@
 """The report on the approximations, and on thin against short."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from experiments.analysis.wording import counted, duration
 from experiments.report.cells import records
-from experiments.report.contents import Contents, sweep_contents
-from experiments.report.gallery import Gallery
 from experiments.report.page import Section
-from experiments.report.tables import Table, write_csv
+from experiments.report.report import Report
+from experiments.report.sweep import fill_sweep_report
+from experiments.report.tables import ReportTable, write_csv
 from experiments.studies.approximations import figures
 from experiments.studies.approximations.scores import GUARANTEES, SHORT, THIN, ratios, thin_or_short
 
@@ -17,30 +15,32 @@ from experiments.studies.approximations.scores import GUARANTEES, SHORT, THIN, r
 _SLACK = 1e-9
 
 
-def approximation_contents(out: Path, gallery: Gallery) -> Contents:
+def fill_approximation_report(report: Report) -> None:
     """Write ratios.csv and thin_or_short.csv. Runs without an approximation get a sweep's report."""
-    runs, palette = gallery.runs, gallery.viewpoint.palette
+    runs, lineup = report.runs, report.lineup
     scores = ratios(runs)
     if not (done := scores[scores.finished > 0]).algorithm.isin(list(GUARANTEES)).any():
-        return sweep_contents(out, gallery)
-    write_csv(scores, out / "ratios.csv")
+        fill_sweep_report(report)
+        return
+    write_csv(scores, report.out / "ratios.csv")
     pictures = [
-        gallery.save(figures.cost_of_exactness(done, palette), "cost", figures.COST_CAPTION),
-        gallery.save(figures.beside_guarantees(done, palette), "guarantees", figures.RATIO_CAPTION),
+        report.save_figure(figures.cost_of_exactness(done, lineup), "cost", figures.COST_CAPTION),
+        report.save_figure(figures.beside_guarantees(done, lineup), "guarantees", figures.RATIO_CAPTION),
     ]
-    table, findings = _ratio_table(scores), _ratio_findings(done)
-    sections = [Section("Quality against time", [*pictures, table])]
+    report.title = "Approximations, and thin programs"
+    report.findings = _ratio_findings(done)
+    report.main_table = _ratio_table(scores)
+    report.sections = [Section("Quality against time", [*pictures, report.main_table])]
+    report.covers_quality = True
     if len(cells := thin_or_short(runs)):
-        write_csv(cells, out / "thin_or_short.csv")
-        figure = figures.thin_map(cells, runs.time_limit[runs.algorithm == THIN].max(), palette)
-        sections.append(
-            Section("Thin or short", [gallery.save(figure, "thin or short", figures.MAP_CAPTION)])
-        )
-        findings.append(_map_finding(cells))
-    return Contents("Approximations, and thin programs", findings, table, sections, covers_quality=True)
+        write_csv(cells, report.out / "thin_or_short.csv")
+        figure = figures.thin_map(cells, runs.time_limit[runs.algorithm == THIN].max(), lineup)
+        picture = report.save_figure(figure, "thin or short", figures.MAP_CAPTION)
+        report.sections.append(Section("Thin or short", [picture]))
+        report.findings.append(_map_finding(cells))
 
 
-def _ratio_table(scores: pd.DataFrame) -> Table:
+def _ratio_table(scores: pd.DataFrame) -> ReportTable:
     names = {"mean_ratio": "Mean", "worst_ratio": "Worst", "worst_proved": "Proved", "guarantee": "Guarantee"}
     rows = [
         {
@@ -53,7 +53,7 @@ def _ratio_table(scores: pd.DataFrame) -> Table:
         for row in records(scores)
     ]
     caption = "The makespan over the best one, and at worst over the bound that the algorithm itself proved."
-    return Table("ratios", caption, pd.DataFrame(rows))
+    return ReportTable("ratios", caption, pd.DataFrame(rows))
 
 
 def _ratio_findings(scores: pd.DataFrame) -> list[str]:
