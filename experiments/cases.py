@@ -1,4 +1,4 @@
-"""Recipes for instances. They are small, so the worker gets a recipe and builds the instance itself."""
+"""Describes instances without building them. The worker gets a small case, and builds the instance itself."""
 
 import functools
 import importlib
@@ -32,7 +32,10 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Draw:
-    """What a variant's or a family's function is given. All its chance must come from `rng` or `seed`."""
+    """The parameters that a variant's or a family's function gets. It must be random only through `rng`.
+
+    It may also seed a generator of its own with `seed`.
+    """
 
     n: int
     m: int

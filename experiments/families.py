@@ -35,7 +35,7 @@ def few_sizes(draw: Draw, sizes: int) -> Sizes:
 
 
 def full_levels(draw: Draw) -> Sizes:
-    """Every size, in 2^k - 1 copies, so that each level sets one of each aside: the halving's worst case.
+    """Every size in 2^k - 1 copies, the worst case of halving: each level leaves one job of each size over.
 
     The longest sizes get the next such count as far as n allows, and one size takes what is left.
     """
@@ -70,12 +70,12 @@ def lattice(draw: Draw) -> Sizes:
 
 
 def _misses_simple_bound(total: int, stray: int, step: int, speeds: Sequence[int]) -> bool:
-    """Whether the jobs cannot end by the first time at which the machines have room for their total size."""
+    """Whether the jobs cannot end by the first time at which the machines can hold their total size."""
     makespan = Fraction(total, sum(speeds))
-    while sum(rooms := [math.floor(makespan * speed) for speed in speeds]) < total:
-        makespan = min(Fraction(room + 1, speed) for room, speed in zip(rooms, speeds, strict=True))
-    lost_to_stray = min(room // step - (room - stray) // step for room in rooms)
-    return sum(room // step for room in rooms) - lost_to_stray < (total - stray) // step
+    while sum(load_limits := [math.floor(makespan * speed) for speed in speeds]) < total:
+        makespan = min(Fraction(limit + 1, speed) for limit, speed in zip(load_limits, speeds, strict=True))
+    lost_to_stray = min(limit // step - (limit - stray) // step for limit in load_limits)
+    return sum(limit // step for limit in load_limits) - lost_to_stray < (total - stray) // step
 
 
 def _with_largest(draw: Draw, sizes: Sizes) -> Sizes:

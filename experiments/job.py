@@ -1,4 +1,4 @@
-"""Carries out one plan: in the command's own process, or wherever a Hydra launcher puts it."""
+"""Runs one job of a sweep or study, in the command's own process or wherever a Hydra launcher puts it."""
 
 import contextlib
 import datetime
@@ -15,7 +15,7 @@ from experiments.records.timed_source import timed_files
 from experiments.running.lab import Lab
 from experiments.running.sweep import run_curve
 from experiments.running.trial import check_loads
-from experiments.running.worker import Starved, Worker
+from experiments.running.worker import SystemOutOfMemory, Worker
 from experiments.studies import load_study
 from shortsched import InputError
 
@@ -25,7 +25,7 @@ def run_job(plan: SweepPlan, out: Path, launch: Fields, console: Console) -> Non
 
     Raises:
         Terminated: The worker was told to end.
-        Starved: The system lacked the memory for some curve. The other curves are done.
+        SystemOutOfMemory: The system lacked the memory for some curve. The other curves are done.
     """
     log = log_folder(out) / "worker.log"
     plan.files.add(timed_files(ROOT))
@@ -61,14 +61,14 @@ def _header(plan: SweepPlan, facts: Fields, launch: Fields) -> Fields:
 
 
 def _sweep(plan: SweepPlan, journal: Journal, worker: Worker, console: Console) -> None:
-    starved = []
+    out_of_memory = []
     with Display(plan.curves, Workload(plan.curves, journal.stored_rows()), console).shown() as display:
         worker.on_compiling = display.note_compiling
         for number, curve in enumerate(plan.curves, 1):
             try:
                 display.follow(number, run_curve(curve, journal, worker))
-            except Starved as error:
-                starved.append(f"{curve.title}: {error}")
-                console.print(starved[-1])
-    if starved:
-        raise Starved(starved[0])
+            except SystemOutOfMemory as error:
+                out_of_memory.append(f"{curve.title}: {error}")
+                console.print(out_of_memory[-1])
+    if out_of_memory:
+        raise SystemOutOfMemory(out_of_memory[0])

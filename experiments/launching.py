@@ -21,7 +21,7 @@ from experiments.records.environment import ROOT, is_installed
 from experiments.records.fields import Fields
 from experiments.records.store import log_folder
 from experiments.running import slurm
-from experiments.running.worker import Starved, Terminated
+from experiments.running.worker import SystemOutOfMemory, Terminated
 from shortsched import InputError
 
 RESUME = "Finished runs are kept, and the same command resumes."
@@ -38,7 +38,7 @@ def check_single_run(settings: Any) -> None:
 
 
 def describe_launch(settings: Any, jobs: int) -> Fields:
-    """How many jobs share the machine, which a reader of the timings must know. Slurm does not tell."""
+    """Record how many jobs share the machine, since that affects timings. Under Slurm it is unknown."""
     launcher = settings.runtime.choices["hydra/launcher"]
     batch = settings.sweeper.get("max_batch_size")
     if batch is not None and batch < 1:
@@ -66,12 +66,12 @@ def launch(
     described = describe_launch(settings, len(plans))
 
     def job(config: object) -> str | None:
-        """Why it failed. That is returned, since submitit would wrap an exception in a traceback."""
+        """Run one job, and return why it failed, if it did. submitit would add a traceback to an error."""
         _end_with(*launcher)
         number = HydraConfig.get().job.num
         try:
             run_job(plans[number], out, described, console(force_interactive=False))
-        except (Terminated, Starved, OSError) as error:
+        except (Terminated, SystemOutOfMemory, OSError) as error:
             return f"job {number}: {error}. {RESUME}"
         except InputError as error:
             return f"job {number}: {error}"
@@ -129,7 +129,7 @@ def _warn_of_memory(settings: Any, plans: list[SweepPlan]) -> None:
 
 @contextlib.contextmanager
 def _logging_restored() -> Iterator[None]:
-    """Hydra leaves every library logging at INFO, and fontTools then has much to say about each figure."""
+    """Undo Hydra's logging setup, under which fontTools would log many lines for each figure."""
     root = logging.getLogger()
     level, handlers = root.level, root.handlers[:]
     try:
@@ -140,7 +140,7 @@ def _logging_restored() -> Iterator[None]:
 
 
 def _end_with(launcher: int, started: float) -> None:
-    """Have a job on the launcher's own machine end when that does. On a cluster, a job carries on."""
+    """Make a job on the launcher's own machine exit when the launcher does. A job on a cluster carries on."""
     for ancestor in psutil.Process().parents():
         if (ancestor.pid, ancestor.create_time()) == (launcher, started):
             threading.Thread(target=_exit_without, args=[launcher], daemon=True).start()

@@ -1,4 +1,4 @@
-"""A results folder as DataFrames whose keys have one type and one meaning."""
+"""Loads a results folder as DataFrames, in which a key column has the same type and meaning everywhere."""
 
 import math
 import sys
@@ -81,7 +81,7 @@ def load(folder: str | PathLike[str], reference: str | None) -> Results:
 
 
 def _study_runs(rows: list[Fields]) -> pd.DataFrame:
-    """Left to itself, pandas would round whole numbers that have a blank among them."""
+    """The runs of a study. Whole numbers stay exact, which pandas would round if one of them were blank."""
     table, as_stored = pd.DataFrame(rows), pd.DataFrame(rows, dtype=object)
     for column in table.columns:
         if set(map(type, as_stored[column].dropna())) == {int}:
@@ -90,7 +90,7 @@ def _study_runs(rows: list[Fields]) -> pd.DataFrame:
 
 
 def _whole_numbers(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    """Int64, which has blanks; or Python integers, if one is too large for that."""
+    """Convert to pandas' Int64, which allows blanks, or to Python integers if a value is too large for it."""
     values = [None if pd.isna(value) or value == "" else int(Decimal(str(value))) for value in column]
     fits = width_for(max(map(abs, filter(None, values)), default=0)) is not object
     return pd.Series(values, column.index, dtype="Int64" if fits else object)
@@ -112,7 +112,7 @@ def _to_float(text: Any) -> float:
 
 
 def _read(path: Path) -> pd.DataFrame:
-    """Text stays as the user wrote it, be that "NA", "007" or what a spreadsheet would take for a formula."""
+    """Read a CSV file. Text stays as the user wrote it, even "NA", "007" or what looks like a formula."""
     try:
         table = pd.read_csv(
             path,

@@ -11,17 +11,17 @@ from rich.console import Console
 
 from experiments.job import run_job
 from experiments.launching import RESUME, check_single_run, launch
-from experiments.outputs import Look, write_comparison, write_outputs
+from experiments.outputs import ReportOptions, write_comparison, write_outputs
 from experiments.planning.catalogue import Catalogue, Request, argument_parser
 from experiments.planning.config import suggestion
-from experiments.planning.overrides import mended
+from experiments.planning.overrides import repair_override
 from experiments.planning.plan import SweepPlan, make_plan
 from experiments.printing import PlainConsole, complain, libraries_guarded
 from experiments.progress import Workload
 from experiments.records.environment import environment, environment_conditions
 from experiments.records.store import check_conditions, digest, read_records
-from experiments.redrawing import by_name_alone, redraw
-from experiments.running.worker import Starved, Terminated
+from experiments.redrawing import redraw, with_algorithm_as_list
+from experiments.running.worker import SystemOutOfMemory, Terminated
 from shortsched import InputError
 
 RESULTS = Path("results")
@@ -33,7 +33,7 @@ def main() -> None:
     arguments = parser.parse_intermixed_args()
     hydra.version.setbase("1.3")
     try:
-        arguments.overrides = by_name_alone(list(map(mended, arguments.overrides)))
+        arguments.overrides = with_algorithm_as_list(list(map(repair_override, arguments.overrides)))
         catalogue = Catalogue(arguments)
         if not catalogue.answer_query(arguments, parser):
             sys.exit(0 if _run(catalogue, arguments) else 1)
@@ -62,11 +62,11 @@ def _run(catalogue: Catalogue, arguments: Namespace) -> bool:
     settings = catalogue.compose(arguments.overrides, arguments.multirun).hydra
     multirun = arguments.multirun or settings.mode == RunMode.MULTIRUN
     requests = catalogue.requests(arguments.overrides, multirun)
-    look = _look(requests)
+    options = _report_options(requests)
     if requests[0].config.compare is not None:
-        return _compare(requests[0], look)
+        return _compare(requests[0], options)
     if any(request.config.redraw for request in requests):
-        return redraw(requests, look, console)
+        return redraw(requests, options, console)
     if not multirun:
         check_single_run(settings)
 
@@ -75,37 +75,37 @@ def _run(catalogue: Catalogue, arguments: Namespace) -> bool:
     # The jobs of a launcher may run on another machine, so they check their environment themselves.
     for plan in plans:
         check_conditions(out, plan.conditions | ({} if multirun else environment_conditions(environment())))
-    _announce(plans, out, look, console)
+    _announce(plans, out, options, console)
     all_ran = True
     if multirun:
         all_ran = launch(catalogue, settings, arguments.overrides, plans, out, _console)
     else:
         try:
             run_job(plans[0], out, {"launcher": None, "jobs": 1, "jobs_at_once": 1}, console)
-        except Starved as error:
+        except SystemOutOfMemory as error:
             complain(f"error: {error}. {RESUME}")
             all_ran = False
     console.print("Analysing and drawing")
-    return write_outputs(out, look, PlainConsole()) and all_ran
+    return write_outputs(out, options, PlainConsole()) and all_ran
 
 
-def _look(requests: list[Request]) -> Look:
+def _report_options(requests: list[Request]) -> ReportOptions:
     if len({(request.config.reference, request.config.style) for request in requests}) > 1:
         raise InputError("the jobs of -m make one report, so they must share one reference and one style")
     config = requests[0].config
     if config.style is None:
-        return Look(config.reference, {})
+        return ReportOptions(config.reference, {})
     from experiments.figures.house_style import read_style
 
-    return Look(config.reference, read_style(Path(config.style).expanduser()))
+    return ReportOptions(config.reference, read_style(Path(config.style).expanduser()))
 
 
-def _announce(plans: list[SweepPlan], out: Path, look: Look, console: Console) -> None:
+def _announce(plans: list[SweepPlan], out: Path, options: ReportOptions, console: Console) -> None:
     stored = read_records(out).rows
     names = {name for plan in plans for name in plan.algorithms} | {row.get("algorithm") for row in stored}
-    if look.reference is not None and look.reference not in names:
-        hint = suggestion(look.reference, sorted(filter(None, names)))
-        raise InputError(f"the reference {look.reference} is not among the algorithms{hint}")
+    if options.reference is not None and options.reference not in names:
+        hint = suggestion(options.reference, sorted(filter(None, names)))
+        raise InputError(f"the reference {options.reference} is not among the algorithms{hint}")
     console.print(f"{'Resuming' if (out / 'records').exists() else 'Writing results to'} {out}")
     for note in dict.fromkeys(note for plan in plans for note in plan.notes):
         console.print(f"note: {note}")
@@ -114,7 +114,7 @@ def _announce(plans: list[SweepPlan], out: Path, look: Look, console: Console) -
         console.print(warning)
 
 
-def _compare(request: Request, look: Look) -> bool:
+def _compare(request: Request, options: ReportOptions) -> bool:
     folders = [Path(folder).expanduser() for folder in request.config.compare or []]
     if len(folders) != 2:
         raise InputError("compare takes two folders of results, as in 'compare=[BEFORE,AFTER]'")
@@ -122,7 +122,7 @@ def _compare(request: Request, look: Look) -> bool:
         raise InputError(f"{min(extra)} has no effect on compare, which times nothing")
     default = RESULTS / f"compare-{digest([str(folder.resolve()) for folder in folders])[:8]}"
     write_comparison(
-        folders[0], folders[1], Path(request.config.out or default).expanduser(), look, PlainConsole()
+        folders[0], folders[1], Path(request.config.out or default).expanduser(), options, PlainConsole()
     )
     return True
 

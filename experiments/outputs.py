@@ -1,4 +1,4 @@
-"""Everything that is made from a folder's records. Nothing here times anything."""
+"""Writes everything that is derived from a folder's records: runs.csv, the report, and comparisons."""
 
 import re
 from collections import defaultdict
@@ -20,22 +20,25 @@ _OPTIONAL_TABLES = ("quality", "exponents", "solvers", "ratios", "thin_or_short"
 _FILE_OF_PAGE = re.compile(rb"<code>((?:figures|tables)/\w+)\.(?:pdf|tex)</code>")
 
 
-class Look(NamedTuple):
-    """The reference if one was named, matplotlib's settings, and the algorithms to show if not all."""
+class ReportOptions(NamedTuple):
+    """What the user chose for the report: its reference, a matplotlib style, and the algorithms to show.
+
+    With no reference or no algorithms, the defaults apply.
+    """
 
     reference: str | None
     style: dict[str, Any]
     algorithms: tuple[str, ...] = ()
 
 
-def write_outputs(out: Path, look: Look, console: Console) -> bool:
+def write_outputs(out: Path, options: ReportOptions, console: Console) -> bool:
     """Write runs.csv, the tables, the figures and the report.
 
     False if an exact algorithm was wrong, or no instance of some setting could be made.
     """
     from experiments.figures.house_style import house_style
 
-    with lock(out, "outputs"), house_style(look.style):
+    with lock(out, "outputs"), house_style(options.style):
         records = read_records(out)
         if not records.rows:
             return True
@@ -43,7 +46,7 @@ def write_outputs(out: Path, look: Look, console: Console) -> bool:
         if study := records.headers[-1]["config"]["study"]:
             import pandas as pd
 
-            if look.algorithms or look.reference is not None:
+            if options.algorithms or options.reference is not None:
                 console.print(
                     "note: this study is no sweep, so algorithms and reference have no effect on it"
                 )
@@ -61,11 +64,13 @@ def write_outputs(out: Path, look: Look, console: Console) -> bool:
         write_atomically(out / "runs.csv", to_csv(table))
         table["instance_number"] = instance_numbers(rows)
         twice = len(records.rows) - len(rows)
-        notes = [
-            f"Runs that were stored more than once count once, as first timed: {twice:,} left out."
-        ] * bool(twice)
+        notes = []
+        if twice:
+            notes.append(
+                f"Runs that were stored more than once count once, as first timed: {twice:,} left out."
+            )
         shown = records
-        if look.algorithms and (hidden := sorted(set(table.algorithm) - set(look.algorithms))):
+        if options.algorithms and (hidden := sorted(set(table.algorithm) - set(options.algorithms))):
             _remove_report(out)
             shown = records._replace(rows=[row for row in rows if row["algorithm"] not in hidden])
             table = table[~table.algorithm.isin(hidden)].reset_index(drop=True)
@@ -73,7 +78,7 @@ def write_outputs(out: Path, look: Look, console: Console) -> bool:
                 f"This report leaves out {', '.join(hidden)}. Claims and excess are still judged against "
                 "all runs, which runs.csv keeps."
             )
-        lineup = lineup_for(shown, look.reference)
+        lineup = lineup_for(shown, options.reference)
         fill = report_function_for(about["experiment"], lineup.reference)
         summary = write_report(out, table, about, lineup, fill, notes)
         print_summary(summary, console)
@@ -97,7 +102,7 @@ def _remove_report(out: Path) -> None:
         (out / f"{name}.csv").unlink(missing_ok=True)
 
 
-def write_comparison(before: Path, after: Path, out: Path, look: Look, console: Console) -> None:
+def write_comparison(before: Path, after: Path, out: Path, options: ReportOptions, console: Console) -> None:
     """Write compare.csv and a report on how the times of two folders differ."""
     from experiments.figures.house_style import house_style
     from experiments.report import print_summary
@@ -114,7 +119,7 @@ def write_comparison(before: Path, after: Path, out: Path, look: Look, console: 
         rows = judged_rows(records)
         tables.append(to_table(rows).assign(fingerprint=[row.get("fingerprint", "") for row in rows]))
         about[name] = {"folder": folder.resolve().name} | _about(records.headers)
-    with house_style(look.style):
+    with house_style(options.style):
         print_summary(report_comparison(out, tables[0], tables[1], about, lineup_for(records, None)), console)
 
 
@@ -136,7 +141,7 @@ def _generators_worked(rows: list[Fields], out: Path) -> bool:
 
 
 def _about(headers: list[Fields]) -> Fields:
-    """The jobs' headers as one. Where the jobs differ, a key holds the list of their values."""
+    """Merge the headers of the jobs. Where the jobs differ, a key holds the list of their values."""
 
     def merged(values: list[object]) -> object:
         distinct = [value for index, value in enumerate(values) if value not in values[:index]]
@@ -148,17 +153,21 @@ def _about(headers: list[Fields]) -> Fields:
 
 
 def _print_faults(rows: list[Fields], exact: set[str], out: Path, console: Console) -> None:
-    """A line for each algorithm that was wrong, crashed, or beat a supposed optimum."""
+    """Print a line for each algorithm that was wrong, crashed, or beat a supposed optimum."""
     faults = defaultdict(list)
     for row in rows:
         if row["status"] in ("wrong", "error") or "supposed optimum" in row.get("message", ""):
             faults[row["algorithm"], row["status"]].append(row)
     for (algorithm, status), (first, *others) in faults.items():
         keys = ("instance",) if "instance" in first else ("variant", "family", "m", "p_max", "n", "seed")
-        where = " ".join(f"{key}={first[key]}" for key in keys) + f" and {len(others)} more" * bool(others)
+        where = " ".join(f"{key}={first[key]}" for key in keys)
+        if others:
+            where += f" and {len(others)} more"
         line = f"{algorithm}: {status} on {where}: {first.get('message', '')}"
         if status == "error":
             line += f" (see {out / 'logs' / 'worker.log'})"
-        fatal = status == "wrong" and algorithm in exact
-        text = Text("Exact algorithms disagree. " * fatal + line, style="bold red" if fatal else "yellow")
+        if status == "wrong" and algorithm in exact:
+            text = Text(f"Exact algorithms disagree. {line}", style="bold red")
+        else:
+            text = Text(line, style="yellow")
         console.print(text, soft_wrap=True)

@@ -1,4 +1,4 @@
-"""All that the command prints. A control character in a user's text is spelt out, so no terminal obeys it."""
+"""Prints safely: control characters in a user's text are spelt out, so that no terminal obeys them."""
 
 import contextlib
 import logging
@@ -18,7 +18,7 @@ _WORD = re.compile(r"[^ \n]+")
 
 
 class PlainConsole(Console):
-    """Guards whatever is printed through it: lines, the cells of tables, and the progress bar."""
+    """A console that spells out control characters in lines, in table cells and in the progress bar."""
 
     def render(self, renderable: RenderableType, options: ConsoleOptions | None = None) -> Iterable[Segment]:
         for segment in super().render(renderable, options):
@@ -29,13 +29,13 @@ class PlainConsole(Console):
 
 
 def complain(line: str) -> None:
-    """An error or a note, on standard error."""
+    """Print an error or a note on standard error."""
     print(printable(line), file=sys.stderr)
 
 
 @contextlib.contextmanager
 def libraries_guarded() -> Iterator[None]:
-    """The same for logs and warnings: Hydra logs arguments, and matplotlib names letters that it lacks."""
+    """Spell out control characters in logs and warnings too, where Hydra and matplotlib quote users' text."""
     make_record, format_warning = logging.getLogRecordFactory(), warnings.formatwarning
 
     def plain_record(*arguments: Any, **keywords: Any) -> logging.LogRecord:
@@ -52,5 +52,5 @@ def libraries_guarded() -> Iterator[None]:
 
 
 def _spelt_out(text: str) -> str:
-    """Word by word, since the spaces and line ends are the layout."""
+    """Spell out the control characters of each word, and keep the spaces and line ends between words."""
     return _WORD.sub(lambda word: printable(word[0]), text)

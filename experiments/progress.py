@@ -1,4 +1,4 @@
-"""What a sweep says while it runs, and how long it expects to take."""
+"""Shows the progress of a sweep, and estimates how long the rest will take."""
 
 import contextlib
 import time
@@ -30,7 +30,7 @@ def span(seconds: float) -> str:
 
 
 class Workload:
-    """The runs that curves still lack, and how long they will take at the pace of those that are done."""
+    """The runs that are still to be made, and an estimate of their time from the runs that are done."""
 
     def __init__(self, curves: Sequence[Curve], stored: Iterable[Fields]) -> None:
         done = {(instance_key(row), row["algorithm"]) for row in stored}
@@ -60,13 +60,13 @@ class Workload:
     def finish(self, row: Fields) -> None:
         self._finished += self.weights.pop((instance_key(row), row["algorithm"]), 0)
 
-    def take_pace(self, elapsed: float) -> None:
-        """Call this when the runs that are done are a fair sample of all. A small sample is ignored."""
+    def estimate_total(self, elapsed: float) -> None:
+        """Update the estimate. Call this when the finished runs are a fair sample; a small one is ignored."""
         if self._finished and (self._finished >= _FAIR_SHARE * self._total or elapsed >= _FAIR_SECONDS):
             self._expected_seconds = elapsed * self._total / self._finished
 
     def seconds_left(self, elapsed: float) -> float | None:
-        """None until there is a pace, and while the sweep is so far behind it that it says nothing."""
+        """The estimated time left. None before the first estimate, and once the sweep has overrun it."""
         if self._expected_seconds is None or not self.weights or elapsed >= self._expected_seconds:
             return None
         return self._expected_seconds - elapsed
@@ -97,7 +97,7 @@ class Display:
             yield self
 
     def note_compiling(self, began: bool) -> None:
-        """The worker began or ended compiling a kernel. That time says nothing about the pace."""
+        """The worker began or ended compiling a kernel. That time is left out of the estimate."""
         now = time.monotonic()
         if began:
             self._compiling_since = now
@@ -116,15 +116,15 @@ class Display:
         for row in rows:
             statuses[row["status"]] += 1
             self._workload.finish(row)
-            # The runs of a ladder get slower and are then skipped, so only a whole one shows the pace.
+            # Runs get slower as n grows and are then skipped, so only a whole curve is a fair sample.
             if not curve.is_ladder:
-                self._workload.take_pace(self._elapsed())
+                self._workload.estimate_total(self._elapsed())
             self._status = f"{curve.title}: at n={row['n']}{self._left()}"
             self._bar.update(self._task, advance=1, description=self._status)
             if not self._console.is_interactive and time.monotonic() - shown > QUIET_SECONDS:
                 shown = time.monotonic()
                 self._console.print(f"    {self._status}")
-        self._workload.take_pace(self._elapsed())
+        self._workload.estimate_total(self._elapsed())
         counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
         took = span(time.monotonic() - start)
         self._console.print(f"[{number}/{len(self._curves)}] {curve.title}: {counts} ({took}{self._left()})")

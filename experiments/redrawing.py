@@ -1,10 +1,10 @@
-"""`redraw=`: reports again from stored records, for all algorithms or for those that the command names."""
+"""Implements `redraw=`, which writes reports again from stored records without timing anything."""
 
 from pathlib import Path
 
 from rich.console import Console
 
-from experiments.outputs import Look, write_outputs
+from experiments.outputs import ReportOptions, write_outputs
 from experiments.planning.catalogue import Request
 from experiments.planning.config import suggestion
 from experiments.printing import PlainConsole
@@ -14,8 +14,8 @@ from shortsched import InputError
 _EFFECTIVE_KEYS = {"redraw", "algorithm", "algorithms", "reference", "style"}
 
 
-def by_name_alone(overrides: list[str]) -> list[str]:
-    """In a redraw, `algorithm=X` as `algorithms=X`, for which Hydra needs no file of X."""
+def with_algorithm_as_list(overrides: list[str]) -> list[str]:
+    """In a redraw, rewrite `algorithm=X` as `algorithms=X`, for which Hydra needs no config file of X."""
     given = dict(override.partition("=")[::2] for override in overrides)
     about_algorithms = [key for key in given if "algorithm" in key]
     if given.get("redraw", "null") == "null" or about_algorithms != ["algorithm"]:
@@ -24,7 +24,7 @@ def by_name_alone(overrides: list[str]) -> list[str]:
     return [*others, f"algorithms={given['algorithm']}"]
 
 
-def redraw(requests: list[Request], look: Look, console: Console) -> bool:
+def redraw(requests: list[Request], options: ReportOptions, console: Console) -> bool:
     """Redraw each folder. False if an exact algorithm was wrong, be it shown or not."""
     folders = dict.fromkeys(out for request in requests for out in _folders(request.config.redraw))
     ran = {out: {row["algorithm"] for row in read_records(out).rows if "algorithm" in row} for out in folders}
@@ -36,22 +36,22 @@ def redraw(requests: list[Request], look: Look, console: Console) -> bool:
             raise InputError(f"{where} has no runs of {name}{suggestion(name, known) if known else ''}")
     left_alone = [out for out in folders if named and ran[out].isdisjoint(named)]
     for out in folders:
-        if look.reference not in (None, *ran[out]) and out not in left_alone:
-            hint = suggestion(str(look.reference), sorted(ran[out])) if ran[out] else ""
-            raise InputError(f"{out} has no runs of {look.reference}{hint}")
+        if options.reference not in (None, *ran[out]) and out not in left_alone:
+            hint = suggestion(str(options.reference), sorted(ran[out])) if ran[out] else ""
+            raise InputError(f"{out} has no runs of {options.reference}{hint}")
     for key in sorted(requests[0].given - _EFFECTIVE_KEYS):
         console.print(f"note: {key} has no effect on a redraw")
-    if named and look.reference is not None and look.reference not in named:
-        console.print(f"note: {look.reference} is shown too, as it is the reference")
-        named.append(look.reference)
-    look = look._replace(algorithms=tuple(dict.fromkeys(named)))
+    if named and options.reference is not None and options.reference not in named:
+        console.print(f"note: {options.reference} is shown too, as it is the reference")
+        named.append(options.reference)
+    options = options._replace(algorithms=tuple(dict.fromkeys(named)))
     sound = True
     for out in folders:
         if out in left_alone:
             console.print(f"note: {out} is left as it is, as it has no runs of these algorithms")
         else:
             console.print(f"Redrawing {out}")
-            sound &= write_outputs(out, look, PlainConsole())
+            sound &= write_outputs(out, options, PlainConsole())
     return sound
 
 
@@ -68,7 +68,7 @@ def _folders(given: str | None) -> list[Path]:
 
 
 def _named_algorithms(request: Request) -> list[str]:
-    """Those of the command line. An experiment's own list says what to time, and hides nothing."""
+    """The algorithms named on the command line. An experiment's own list hides nothing in a report."""
     listed = request.config.algorithms if "algorithms" in request.given else None
     if listed == []:
         raise InputError("algorithms is an empty list")

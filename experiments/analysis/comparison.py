@@ -1,4 +1,4 @@
-"""Two sweeps, instance by instance: the time after a change over the time before it."""
+"""Compares two sweeps instance by instance, as the time after a change divided by the time before it."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -6,9 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from experiments.analysis.crossing import CONFIDENCE
+from experiments.analysis.crossing import student_quantile
 from experiments.analysis.runs import SETTING, groups, prepare
 from experiments.records.table import SETTING_COLUMNS
 
@@ -25,7 +24,7 @@ def pair_runs(before: pd.DataFrame, after: pd.DataFrame, dated: Collection[str])
     `differs` marks an instance that has the same name in both and is another one, as after new speeds.
     """
     sides = []
-    # Prepared as one table, so that both get the same settings. A side is for now part of the name.
+    # Prepared as one table, so that both get the same settings. A prefix on the algorithm marks the side.
     both = pd.concat(
         [table.assign(algorithm=side + table.algorithm) for side, table in (("0", before), ("1", after))]
     )
@@ -53,7 +52,7 @@ def ratios(pairs: pd.DataFrame, keys: Sequence[str] = (*SETTING, "algorithm")) -
     rows = []
     for where, table in groups(pairs, keys):
         logs = table.log_ratio.dropna()
-        quantile = special.stdtrit(len(logs) - 1, (1 + CONFIDENCE) / 2) if len(logs) > 1 else math.nan
+        quantile = student_quantile(len(logs) - 1) if len(logs) > 1 else math.nan
         mean, error = logs.mean(), quantile * logs.std() / math.sqrt(max(len(logs), 1))
         compared = table[table.log_ratio.notna() & (table.objective != "") & (table.objective_before != "")]
         gains = [

@@ -1,4 +1,4 @@
-"""How often the 95% intervals hold the truth, on made-up timings where the truth is known.
+"""Measures how often the 95% intervals contain the true value, on simulated timings where it is known.
 
 Run it as `python -m experiments.analysis.coverage [TRIALS]`.
 """

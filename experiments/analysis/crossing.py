@@ -1,4 +1,4 @@
-"""Where a noisy, censored lead turns positive for good, with a bootstrap interval.
+"""Finds the n from which one algorithm stays ahead of another, with a bootstrap confidence interval.
 
 A lead is log(baseline's cost / our cost) on one instance. A run that hit a limit leaves only a
 range for it, so every lead is a pair (least, most), equal when both runs finished.
@@ -10,10 +10,11 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-Kind = Literal["measured", "bracketed", "always_faster", "not_reached"]
+CrossoverKind = Literal["measured", "bracketed", "always_faster", "not_reached"]
 
 CONFIDENCE = 0.95
 REPLICATES = 2000
@@ -37,7 +38,7 @@ class Crossing:
         ahead_before: We were also ahead at some size before the last one at which we were behind.
     """
 
-    kind: Kind
+    kind: CrossoverKind
     n: float = math.nan
     low: float = math.nan
     high: float = math.nan
@@ -47,6 +48,11 @@ class Crossing:
     last_is_bound: bool = False
     extrapolated: float = math.nan
     ahead_before: bool = False
+
+
+def student_quantile(freedom: int) -> float:
+    """The half-width of a 95% interval in standard errors, by Student's t distribution."""
+    return float(special.stdtrit(freedom, (1 + CONFIDENCE) / 2))
 
 
 def find_crossing(n: Floats, least: Floats, most: Floats) -> Crossing:
@@ -70,12 +76,12 @@ def find_crossing(n: Floats, least: Floats, most: Floats) -> Crossing:
             np.quantile(late, 1 - tail, method="higher")
         )
 
-    still = np.zeros((1, end))
-    first, last = interval(still, exact)
-    low, high = interval(still, np.zeros_like(exact)) if errors is None else interval(errors, exact)
+    unshifted = np.zeros((1, end))
+    first, last = interval(unshifted, exact)
+    low, high = interval(unshifted, np.zeros_like(exact)) if errors is None else interval(errors, exact)
     low, high = min(low, first), max(high, last)
 
-    kind: Kind
+    kind: CrossoverKind
     estimate = extrapolated = math.nan
     if behind[-1]:
         kind, high = "not_reached", math.nan
@@ -102,13 +108,13 @@ def _last_crossings(sizes: Floats, curves: Floats, exact: Flags, *, late: bool) 
     """For each curve, where it last rises through 0, on a straight line in log n.
 
     Next to a size that is not exact there is no line to follow, so the answer is the late or the
-    early end of that step. The steps before the first size and after the last are of that kind.
+    early end of that step. The steps before the first size and after the last are treated in the same way.
     """
     edges = np.concatenate([[1.0], sizes, [math.inf]])
     exact = np.pad(exact, 1)
     curves = np.pad(curves, ((0, 0), (1, 1)), constant_values=(-1, 1))
     step = len(edges) - 1 - np.argmax(curves[:, ::-1] <= 0, axis=1)
-    crossings: Floats = edges[step + late]
+    crossings: Floats = edges[step + 1 if late else step]
     rows = np.flatnonzero(exact[step] & exact[step + 1])
     step = step[rows]
     before, after = curves[rows, step], curves[rows, step + 1]

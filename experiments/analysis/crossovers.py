@@ -34,7 +34,7 @@ class Race(NamedTuple):
     theirs: pd.DataFrame
 
     def crossing(self, measure: str, factor: float = 1) -> Crossing | None:
-        """From where the reference leads by this factor. None if a side does not count that measure."""
+        """Find the n from which the reference leads by this factor. None if a side lacks that measure."""
         ours, theirs = self.ours, self.theirs
         if measure == "work_cells":
             same_unit = ~(ours.other_unit | theirs.other_unit)
@@ -64,7 +64,7 @@ def _between_sizes(means: "pd.Series[float]", n: float) -> float:
 
 
 def races(runs: pd.DataFrame, lineup: Lineup) -> Iterator[Race]:
-    """One for each setting and baseline, from prepared runs."""
+    """Yield a race for each setting and each algorithm other than the reference, from prepared runs."""
     for setting, table in groups(runs[runs.n > 0], SETTING):
         by_algorithm = {str(name): part.set_index("case") for name, part in table.groupby("algorithm")}
         if (reference := by_algorithm.get(lineup.reference)) is not None:
@@ -122,7 +122,7 @@ def _log_range(rows: pd.DataFrame, measure: str) -> tuple[Any, Any]:
 
 
 def _notes(reference: str, time: Crossing, ours: pd.DataFrame, theirs: pd.DataFrame) -> list[str]:
-    """What a reader must know before quoting the row."""
+    """The caveats of a crossover, such as limits that were hit and runs that were left out."""
     notes = []
     if math.isnan(time.compared):
         notes.append("no size with a known winner")

@@ -1,4 +1,4 @@
-"""Fitted exponents in n and in p_max, beside the claimed and the proven ones."""
+"""Fits the exponents of n and of p_max in each algorithm's cost, beside the claimed and the proven ones."""
 
 import math
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ COLUMNS = [
 
 
 def fit_exponents(runs: pd.DataFrame, theory: Theory | None = None) -> pd.DataFrame:
-    """From prepared runs: in n for each setting, in p_max for each sheet; in seconds and in work."""
+    """Fit the exponent of n in each setting and that of p_max in each sheet, both in time and in work."""
     runs = runs[(runs.n > 0) & (runs.p_max != 0)]
     rows: list[dict[str, Any]] = []
     for where, table in groups(runs, [*SETTING, "algorithm"]):

@@ -1,4 +1,4 @@
-"""From which n the reference leads by a factor, and how that n grows with p_max: n = c p_max^exponent."""
+"""Finds the n from which the reference leads by a factor, and fits the law n = c p_max^exponent to it."""
 
 import math
 from collections.abc import Mapping
@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from experiments.analysis.crossing import CONFIDENCE
+from experiments.analysis.crossing import student_quantile
 from experiments.analysis.crossovers import MOST_OVERHEAD, races
 from experiments.analysis.lineup import Lineup
 from experiments.analysis.runs import SETTING, SHEET, groups
@@ -63,7 +62,7 @@ def fit_laws(speedups: pd.DataFrame, theory: Theory | None) -> pd.DataFrame:
     for where, points in groups(speedups[usable], [*SHEET, "w_max", "baseline", "factor", "basis"]):
         if len(points) >= FEWEST_POINTS:
             extent = {"points": len(points), "p_low": points.p_max.min(), "p_high": points.p_max.max()}
-            rows.append(where | _fit(points) | extent | stated_exponents(where, theory))
+            rows.append(where | _fit(points) | extent | predicted_law_exponents(where, theory))
     return pd.DataFrame(rows, columns=list(dict.fromkeys([*LAW_COLUMNS, *SHEET])))
 
 
@@ -71,14 +70,14 @@ def _fit(points: pd.DataFrame) -> dict[str, float]:
     """Least squares in logarithms. The interval is the wider of the scatter's and the points' own."""
     x, y = np.log(points.p_max.to_numpy(float)), np.log(points.n.to_numpy(float))
     exponent, intercept = np.polyfit(x, y, 1)
-    pulls, freedom = (x - x.mean()) / ((x - x.mean()) ** 2).sum(), len(x) - 2
+    weights, freedom = (x - x.mean()) / ((x - x.mean()) ** 2).sum(), len(x) - 2
     scatter = np.linalg.norm(y - intercept - exponent * x) / math.sqrt(freedom)
-    by_scatter = special.stdtrit(freedom, (1 + CONFIDENCE) / 2) * scatter * np.linalg.norm(pulls)
+    by_scatter = student_quantile(freedom) * scatter * np.linalg.norm(weights)
     # An end that the data leave open says nothing, so the other stands for both.
     sides = np.abs(
         np.log(points[["n_low", "n_high"]].replace([1, np.inf], np.nan).to_numpy(float)) - y[:, None]
     )
-    by_points = np.linalg.norm(pulls * np.fmax(sides[:, 0], sides[:, 1]))
+    by_points = np.linalg.norm(weights * np.fmax(sides[:, 0], sides[:, 1]))
     error = float(np.fmax(by_scatter, by_points))
     return {
         "exponent": exponent,
@@ -88,7 +87,7 @@ def _fit(points: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def stated_exponents(where: Mapping[Any, Any], theory: Theory | None) -> dict[str, float]:
+def predicted_law_exponents(where: Mapping[Any, Any], theory: Theory | None) -> dict[str, float]:
     """The exponent of p_max in the crossover that the claimed bound predicts, and in the proven one's."""
     if theory is None:
         return {}

@@ -1,4 +1,4 @@
-"""Who proves which instances, and how each algorithm's runs ended."""
+"""Counts which algorithm proves which instances, and how each algorithm's runs ended."""
 
 import pandas as pd
 
@@ -6,12 +6,12 @@ from experiments.analysis.lineup import Lineup
 
 
 def proof_times(runs: pd.DataFrame) -> pd.DataFrame:
-    """Instances by algorithms: the seconds to a proof, blank where there is none."""
+    """The seconds to a proof, with a row for each instance and a column for each algorithm. NaN for none."""
     return runs.assign(proof=runs.seconds.where(runs.proved)).pivot(
         index="case", columns="algorithm", values="proof"
     )
 
 
 def outcomes(runs: pd.DataFrame, lineup: Lineup) -> pd.DataFrame:
-    """Algorithms by status: the number of runs."""
+    """The number of runs, with a row for each algorithm and a column for each status."""
     return pd.crosstab(runs.algorithm, runs.status).loc[lineup.in_order(runs.algorithm)]

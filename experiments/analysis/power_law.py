@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from experiments.analysis.crossing import CONFIDENCE, Flags, Floats
+from experiments.analysis.crossing import Flags, Floats, student_quantile
 
 # Lower-order terms bend the curve at small sizes, so only the largest ones set the exponent.
 FITTED_SIZES = 4
@@ -76,7 +76,7 @@ def _model(parameters: Floats, log_x: Floats) -> tuple[Floats, Floats]:
 
 
 def _hazard(z: Floats) -> Floats:
-    """Of the standard normal distribution: its density at z over its tail beyond z."""
+    """The hazard rate of the standard normal distribution: its density at z over its tail beyond z."""
     return np.asarray(math.sqrt(2 / math.pi) / special.erfcx(z / math.sqrt(2)))
 
 
@@ -112,5 +112,5 @@ def _maximise(log_x: Floats, y: Floats, censored: Flags, with_overhead: bool) ->
     own, others = slopes[:, 1], np.delete(slopes, 1, axis=1)
     others /= np.linalg.norm(others, axis=0)
     information = float(np.linalg.norm(own - others @ np.linalg.lstsq(others, own)[0]))
-    quantile = float(special.stdtrit(freedom, (1 + CONFIDENCE) / 2))
+    quantile = student_quantile(freedom)
     return float(parameters[1]), quantile * spread / information if information else math.inf

@@ -1,4 +1,4 @@
-"""The table of runs, tidied and cut into the groups that statistics and figures work on."""
+"""Prepares the table of runs for analysis, and splits it into the groups that statistics and figures use."""
 
 import sys
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -11,7 +11,8 @@ from experiments.analysis.wording import size
 from experiments.records.fields import FINISHED, WORK_UNIT
 from experiments.records.table import CURVE_ROOTS
 
-# A sheet is everything but p_max and n: the panels of one figure. A setting adds p_max.
+# The columns that group runs. A case is one instance. A setting fixes every parameter except n and the seed.
+# A sheet is a setting without its p_max, so its settings are the panels of one figure.
 SHEET = ["variant", "family", "m", "r_num", "sheet_w_max", "series", "curve"]
 SETTING = [*SHEET, "p_max", "w_max"]
 CASE = [*SETTING, "n", "seed", "instance"]
@@ -116,7 +117,7 @@ def series_of(setting: Mapping[Any, Any]) -> str:
 
 
 def describe(setting: Mapping[Any, Any]) -> str:
-    """Such as 'variant, family, m = 4, p_max = 3', from whichever of the keys are there."""
+    """Name a setting, as in 'variant, family, m = 4, p_max = 3', from whichever of the keys it has."""
     parts = [str(setting[name]) for name in ("variant", "family") if setting.get(name)]
     numbers: dict[str, Any] = {
         "m": setting.get("m"),
@@ -133,8 +134,8 @@ def describe(setting: Mapping[Any, Any]) -> str:
     return ", ".join(parts)
 
 
-def tell_apart(settings: pd.DataFrame) -> tuple[str, list[str]]:
-    """What these settings share, and for each what it does not share."""
+def shared_and_distinct(settings: pd.DataFrame) -> tuple[str, list[str]]:
+    """Describe what these settings have in common, and for each of them what sets it apart."""
     keys = settings.reindex(columns=[*SHEET, "p_max"])
     varying = [name for name in keys.columns if keys[name].nunique(dropna=False) > 1]
     shared = describe(keys.drop(columns=varying).iloc[0].to_dict())

@@ -1,4 +1,4 @@
-"""Numbers and lists as a reader wants them, the same in figures, tables and sentences."""
+"""Formats numbers and lists for readers, in the same way in figures, tables and sentences."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -52,7 +52,7 @@ def percent(share: float) -> str:
 
 
 def listing(items: Iterable[object]) -> str:
-    """'a', 'a and b', 'a, b and c'."""
+    """Join items as 'a', 'a and b' or 'a, b and c'."""
     *rest, last = [str(item) for item in items]
     return f"{', '.join(rest)} and {last}" if rest else last
 
@@ -62,7 +62,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def extent(values: Iterable[float], text: Callable[[float], str] = number) -> str:
-    """'least to greatest', or just one of them if they read the same."""
+    """Write a range as 'least to greatest', or as one value if both ends read the same."""
     ordered = sorted(values)
     low, high = text(ordered[0]), text(ordered[-1])
     return low if low == high else f"{low} to {high}"

@@ -28,7 +28,7 @@ COLUMN_INCHES = 3.4
 PAGE_INCHES = 7.0
 DPI = 180
 
-_LOOK: dict[str, Any] = {
+_PAPER_STYLE: dict[str, Any] = {
     "font.size": 7.5,
     "axes.titlesize": "medium",
     "figure.figsize": (PAGE_INCHES, 5),
@@ -74,8 +74,11 @@ class Picture:
 
 @contextmanager
 def paper_style() -> Iterator[None]:
-    """Draw and save inside this. The caller's own matplotlib settings come back afterwards."""
-    with matplotlib.style.context(["default", _LOOK, dict(current_style())]), warnings.catch_warnings():
+    """Apply the paper style. Draw and save inside this; the caller's matplotlib settings then come back."""
+    with (
+        matplotlib.style.context(["default", _PAPER_STYLE, dict(current_style())]),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
 
@@ -83,7 +86,10 @@ def paper_style() -> Iterator[None]:
 def panels(
     count: int, *, title: str = "", height: float = 1.95, columns: int | None = None
 ) -> tuple[Figure, list[Axes]]:
-    """One panel as wide as a column, or rows of up to three, or of `columns`, across two columns."""
+    """Make a figure of `count` panels. One panel fills a journal's column, and more fill the page's width.
+
+    A row has up to three panels, unless `columns` is given.
+    """
     columns = columns or (2 if count == 4 else min(count, 3))
     rows = math.ceil(count / columns)
     settings = matplotlib.rcParams
@@ -95,6 +101,11 @@ def panels(
     if title:
         figure.suptitle(title, wrap=True)
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def in_first_column(axes: Axes) -> bool:
+    """Whether a panel is at the left edge. Panels that share a y axis label only those."""
+    return not axes.get_subplotspec().colspan.start  # type: ignore[union-attr]
 
 
 def add_legend(figure: Figure, keys: Sequence[Artist]) -> None:
@@ -144,11 +155,11 @@ def log_axis(
 def value_axis(axes: Axes, values: ArrayLike, label: str, *, log: bool) -> None:
     """An x axis for a swept whole number, with ticks at its values if they are few and far enough apart."""
     ticks = np.unique(values)
-    places = np.log(ticks) if log else ticks
+    positions = np.log(ticks) if log else ticks
     axes.set_xlabel(label)
     if log:
         log_axis(axes, "x", label)
-    if np.diff(places).min() >= 0.03 * len(f"{ticks[-1]:.0f} ") * np.ptp(places):
+    if np.diff(positions).min() >= 0.03 * len(f"{ticks[-1]:.0f} ") * np.ptp(positions):
         axes.set_xticks(ticks, [f"{tick:.0f}" for tick in ticks])
 
 

@@ -1,4 +1,4 @@
-"""A panel of what each algorithm costs, with the runs that hit a limit marked."""
+"""Draws each algorithm's time, work or memory in one panel, and marks the runs that hit a limit."""
 
 from typing import Any
 

@@ -45,16 +45,16 @@ class Placed(NamedTuple):
 
 def lay_out(marks: Sequence[Mark], left: float, right: float) -> list[Placed]:
     """A row for each mark on an axis from `left` to `right`, so that labels face away from others' lines."""
-    room = (right / left) ** (
+    label_width = (right / left) ** (
         _CHARACTER * max((len(mark.label.replace("$", "")) for mark in marks), default=0)
     )
-    rightwards = all(mark.high * room < right for mark in marks)
+    rightwards = all(mark.high * label_width < right for mark in marks)
     placed: list[Placed] = []
     for mark in sorted(marks, key=lambda mark: mark.n, reverse=not rightwards):
         side: Side = "above"
-        if not rightwards and mark.low > left * room:
+        if not rightwards and mark.low > left * label_width:
             side = "left"
-        elif mark.high * room < right:
+        elif mark.high * label_width < right:
             side = "right"
         cut = mark._replace(low=max(mark.low, left), high=min(mark.high, right))
         placed.append(Placed(cut, placed[-1].rows_used if placed else 0, side))
@@ -62,7 +62,7 @@ def lay_out(marks: Sequence[Mark], left: float, right: float) -> list[Placed]:
 
 
 def strip_height(strip: Sequence[Placed]) -> float:
-    """As a share of the panel."""
+    """The height of the strip, as a share of the panel."""
     return strip[-1].rows_used * _ROW if strip else 0
 
 
@@ -78,12 +78,12 @@ def draw_strip(axes: Axes, strip: Sequence[Placed], lineup: Lineup) -> None:
         )
         axes.plot([n], [height], color=color, marker="|", markersize=6, markeredgewidth=1, transform=along)
         if side == "above":
-            place, leftwards = (n, height + _ROW), n * n > left * right
+            position, leftwards = (n, height + _ROW), n * n > left * right
         else:
-            place, leftwards = (low if side == "left" else high, height), side == "left"
+            position, leftwards = (low if side == "left" else high, height), side == "left"
         axes.annotate(
             mark.label,
-            place,
+            position,
             xycoords=along,
             xytext=(-3 if leftwards else 3, 0),
             textcoords="offset points",
@@ -98,6 +98,6 @@ def draw_strip(axes: Axes, strip: Sequence[Placed], lineup: Lineup) -> None:
 
 
 def mark_key(marks: Sequence[Mark]) -> Line2D:
-    """Their legend entry."""
+    """The legend entry for crossover marks."""
     note = " (‡ overhead decides)" if any(mark.by_overhead for mark in marks) else ""
     return key(f"crossover, with interval{note}", marker="|", markersize=6, linewidth=2, alpha=0.6)

@@ -14,7 +14,7 @@ from shortsched import InputError
 _CURRENT = ContextVar[Mapping[str, Any]]("house_style")
 
 
-class _Complaints(logging.Handler):
+class _RaiseOnWarning(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         raise ValueError(record.getMessage().strip().splitlines()[0])
 
@@ -23,7 +23,7 @@ def read_style(path: Path) -> dict[str, Any]:
     """The settings of a style file. matplotlib only logs an unknown key, which here is an error."""
     if not path.is_file():
         raise InputError(f"style must be a matplotlib style file, but {path} is no file")
-    log, complaints = logging.getLogger("matplotlib"), _Complaints(logging.WARNING)
+    log, complaints = logging.getLogger("matplotlib"), _RaiseOnWarning(logging.WARNING)
     log.addHandler(complaints)
     try:
         # As an absolute path, so that it is never taken for an address.

@@ -60,5 +60,7 @@ def against_parameter(chosen: Sequence[Slice], parameter: str, lineup: Lineup) -
         axes.plot(idle[parameter], np.exp(idle.log), color=GREY, **_RING)
         ringed |= not idle.empty
     keys = cost_keys(pd.concat([runs for _, runs in chosen]), "seconds", lineup)
-    add_legend(figure, keys + [key("mostly overhead", color=GREY, **_RING)] * ringed)
+    if ringed:
+        keys.append(key("mostly overhead", color=GREY, **_RING))
+    add_legend(figure, keys)
     return figure

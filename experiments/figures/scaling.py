@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from experiments.analysis.crossovers import FOUND, MOST_OVERHEAD
 from experiments.analysis.lineup import Lineup
-from experiments.figures.canvas import add_legend, log_axis, panels
+from experiments.figures.canvas import add_legend, in_first_column, log_axis, panels
 from experiments.figures.costs import cost_axis, cost_keys, draw_costs
 from experiments.figures.crossover_marks import Mark, draw_strip, lay_out, mark_key, strip_height
 
@@ -98,7 +98,7 @@ def _draw_panels(
     lineup: Lineup,
     sizes: tuple[float, float] | None = None,
 ) -> None:
-    """The x axes hold `sizes`, or else each panel's own runs."""
+    """Draw a setting in each panel. The x axes span `sizes`, or else each panel's own runs."""
     everything = pd.concat([panel.runs for panel in settings])
     strips = []
     for axes, panel in zip(grid, settings, strict=True):
@@ -110,7 +110,7 @@ def _draw_panels(
         strips.append(lay_out(panel.marks(measure), *axes.get_xlim()))
     for axes, panel, strip in zip(grid, settings, strips, strict=True):
         cost_axis(axes, measure, everything, strip=max(map(strip_height, strips)))
-        if axes.get_subplotspec().colspan.start:  # type: ignore[union-attr]
+        if not in_first_column(axes):
             axes.set_ylabel("")
         draw_costs(axes, panel.runs, "n", measure, lineup)
         draw_strip(axes, strip, lineup)

@@ -75,7 +75,8 @@ def winner_map(sheets: Sequence[Panel], lineup: Lineup) -> Figure:
         Patch(facecolor=lineup.style_of(name).color, alpha=_TINT, label=literal(name))
         for name in lineup.in_order(colored - {""})
     ]
-    keys += [Patch(facecolor=_TIE, alpha=_TINT, label="too close to call")] * ("" in colored)
+    if "" in colored:
+        keys.append(Patch(facecolor=_TIE, alpha=_TINT, label="too close to call"))
     for name in lineup.in_order(marked):
         keys.append(key(f"{literal(name)} is faster still", **lineup.style_of(name).line(linestyle="none")))
     add_legend(figure, [*keys, *lines.values()])
@@ -105,7 +106,7 @@ def _color_cells(axes: Axes, runs: pd.DataFrame, winners: "pd.Series[str]", line
 
 
 def _draw_measured(axes: Axes, crossovers: pd.DataFrame) -> dict[str, Artist]:
-    """Where the last rival is overtaken. Returns legend entries."""
+    """Draw the n at which the reference overtakes the last rival. Returns legend entries."""
     keys: dict[str, Artist] = {}
     top = axes.get_ylim()[1]
     overtaken = (crossovers.kind != "not_reached").groupby(crossovers.p_max).all()
@@ -119,7 +120,7 @@ def _draw_measured(axes: Axes, crossovers: pd.DataFrame) -> dict[str, Artist]:
 
 
 def _draw_predicted(axes: Axes, crossovers: pd.DataFrame, theory: Theory) -> dict[str, Artist]:
-    """The same by each bound: a line, or a note if it lies above the panel. Returns legend entries."""
+    """Draw each predicted boundary, or a note if it lies above the panel. Returns legend entries."""
     keys: dict[str, Artist] = {}
     bottom, top = axes.get_ylim()
     names = {"n_proven": "our bound", "n_predicted": f"{theory.claimant}'s algorithm"}

@@ -1,1 +1,1 @@
-"""From a command line to plans: the config, the files that it names, and the instances to run."""
+"""Turns a command line into a `SweepPlan` for each job: its config, algorithms and instances."""

@@ -1,4 +1,4 @@
-"""Hydra's side of a command: the config of each job, and the files of each group by name."""
+"""Uses Hydra to compose the config of each job, and to load the files of each config group by name."""
 
 import sys
 from argparse import ArgumentParser, Namespace
@@ -65,7 +65,7 @@ class Catalogue:
         self.config_name = arguments.config_name or CONFIG_NAME
         # A user's folders come last, so that their own `experiments` or `baselines` cannot shadow ours.
         self.module_path = [*sys.path, str(Path.cwd())]
-        self.homes = [Path.cwd()]
+        self.base_folders = [Path.cwd()]
         search_path = create_config_search_path(CONFIG_PATH)
         if arguments.config_path is not None:
             raise InputError("--config-path would hide the package's own configs; use --config-dir")
@@ -75,7 +75,7 @@ class Catalogue:
                 raise InputError(f"--config-dir {arguments.config_dir} is not a folder")
             search_path.prepend("command-line", f"file://{folder}", anchor="main")
             self.module_path.insert(-1, str(folder))
-            self.homes = [folder, folder / "algorithm", *self.homes]
+            self.base_folders = [folder, folder / "algorithm", *self.base_folders]
         self.hydra = Hydra.create_main_hydra2("shortsched", search_path)
 
     def answer_query(self, arguments: Namespace, parser: ArgumentParser) -> bool:
@@ -174,7 +174,7 @@ def _one_line(error: BaseException) -> str:
     if not isinstance(cause, OmegaConfBaseException):
         line = " ".join(str(error).split("\n\n")[0].split("See https")[0].split())
         extras = "; the launchers come with the extras shortsched[joblib] and shortsched[slurm]"
-        return line + extras * ("hydra/launcher/" in line)
+        return line + extras if "hydra/launcher/" in line else line
     if cause.full_key == "experiment":
         return "a file in experiment/ must begin with the line: # @package _global_"
     if ".options." in str(cause.full_key) and isinstance(cause, ConfigAttributeError):

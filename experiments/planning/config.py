@@ -90,7 +90,7 @@ class Config(Grid):
 
 
 def conform(schema: type[Schema], values: Any, where: str = "") -> Schema:
-    """`values` as the dataclass `schema`, or one line on the key that is unknown or wrong."""
+    """Convert `values` to the dataclass `schema`. An unknown key or a bad value raises a one-line error."""
     prefix = f"{where}: " if where else ""
     if not isinstance(values, dict):
         raise InputError(f"{prefix}expected keys and values, not {values!r}")

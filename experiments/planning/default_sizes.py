@@ -1,4 +1,4 @@
-"""The sizes of a sweep that names none: a variant's own grid, or p_max by how far short_ilp reaches."""
+"""Chooses p_max and n for a sweep that sets neither, from the variant's `grids` or its `reach`."""
 
 import math
 from collections.abc import Set
@@ -16,9 +16,9 @@ _SIZES = ("p_max", "curve", "n", "n_min", "n_max", "n_step")
 
 
 def ladder(first: int, last: int, step: float) -> list[int]:
-    """Sizes that grow by a factor, rounded, up to the last."""
-    rungs = (round(first * step**rung) for rung in range(int(math.log(last / first, step)) + 2))
-    return sorted({n for n in rungs if n <= last})
+    """The sizes from `first` up to `last`, each `step` times the one before, rounded."""
+    sizes = (round(first * step**power) for power in range(int(math.log(last / first, step)) + 2))
+    return sorted({n for n in sizes if n <= last})
 
 
 def names_sizes(grid: Grid, given: Set[str]) -> bool:
@@ -49,7 +49,7 @@ def default_p_max(variant: str, reach: dict[int, Any], m: int, r_num: int) -> li
 
 
 def _out_of_reach(variant: str, by_dates: dict[int, list[int]], m: int, r_num: int) -> str:
-    setting = f"m={m}" + f" and r_num={r_num}" * (r_num > 1)
+    setting = f"m={m} and r_num={r_num}" if r_num > 1 else f"m={m}"
     machines = [count for count, tops in by_dates.items() if len(tops) >= r_num]
     remedies = [f"m up to {max(machines)}"] if machines else []
     if m in by_dates:

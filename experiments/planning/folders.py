@@ -1,4 +1,4 @@
-"""A user's folder of instance files, in place of a generated family."""
+"""Reads a user's folder of instance files, which takes the place of generated instances."""
 
 import csv
 import io
@@ -43,7 +43,7 @@ def read_folder(
         hidden = any(part.startswith(".") for part in name.parts)
         if hidden or not path.is_file() or path == optima_path or path.stem.lower() in _NOT_INSTANCES:
             continue
-        instance = _read_aloud(path, machines, format)
+        instance = _read_with_notes(path, machines, format)
         family = name.parts[0] if len(name.parts) > 1 else folder.name
         labels = {"family": family, "seed": 0, "instance": name.as_posix()} | _describe(instance)
         cases.append(FileCase(path, machines, labels, format))
@@ -54,7 +54,7 @@ def read_folder(
     return Folder(cases, fingerprints, optima)
 
 
-def _read_aloud(path: Path, machines: int | None, format: str | None) -> Instance:
+def _read_with_notes(path: Path, machines: int | None, format: str | None) -> Instance:
     """Read a file, with each note of the reader as one plain line."""
     with warnings.catch_warnings(record=True, action="always") as notes:
         instance = read(path, format=format, machines=machines)
@@ -74,9 +74,9 @@ def _describe(instance: Instance) -> Fields:
         "r2" if instance.machines == 2 else "rm": instance.times.scaled.ndim == 2,
         instance.objective: instance.objective != "cmax",
     }
-    kinds = [kind for kind, is_there in present.items() if is_there] or ["qm"]
+    variants = [name for name, is_there in present.items() if is_there] or ["qm"]
     return {
-        "variant": kinds[0] if len(kinds) == 1 else "mixed",
+        "variant": variants[0] if len(variants) == 1 else "mixed",
         "m": instance.machines,
         "p_max": _largest_whole(instance.times),
         "r_num": 1 if dates is None else len(np.unique(dates.scaled)),

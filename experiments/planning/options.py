@@ -1,4 +1,4 @@
-"""Config keys that set the option of the same name in each algorithm or family that has one."""
+"""Sweeps `epsilon` and `sizes`, each of which sets the option of that name in an algorithm or family."""
 
 import itertools
 import math
@@ -15,7 +15,7 @@ _MOST_SIZES = 10**6
 
 
 def each_choice(grid: Grid) -> Iterator[Grid]:
-    """The grid with one value of each such key, in a series that names it."""
+    """Yield the grid once for each combination of these keys' values, in a series that names them."""
     given = {key: value for key in OPTION_KEYS if (value := getattr(grid, key)) is not None}
     for values in itertools.product(*(_checked(key, value) for key, value in given.items())):
         labels = [f"{key}={value}" for key, value in zip(given, values, strict=True)]

@@ -1,4 +1,4 @@
-"""Mends the arguments that Hydra's grammar refuses, where they can mean only one thing."""
+"""Repairs arguments that Hydra's grammar refuses, where they can mean only one thing."""
 
 import re
 
@@ -17,7 +17,7 @@ _ALIASES = {"r#": "r_num"}
 _ITEM = re.compile(r"[^\[\],]+")
 
 
-def mended(override: str) -> str:
+def repair_override(override: str) -> str:
     """The argument as Hydra can read it. One that it reads already stays as it is."""
     if _is_readable(override):
         return override
@@ -37,7 +37,7 @@ def mended(override: str) -> str:
 
 
 def _with_quotes(key: str, value: str) -> str:
-    """A comma may separate the values of a sweep, and a leading quote is the user's own, so both stay."""
+    """Quote the text in a value. Commas, which may separate a sweep's values, and a user's quotes stay."""
     if "," not in value and key in TEXT_KEYS and not value.startswith(("'", '"')):
         return _quoted(value)
     if set(value) & set("'\"\\(){}"):

@@ -1,4 +1,4 @@
-"""From a job's config to the curves that it times. Every fault in a config is found here, before any work."""
+"""Expands a job's config into the runs that it times, and finds every fault in it before any work starts."""
 
 import functools
 import importlib.util
@@ -41,7 +41,7 @@ _SIZE_KEYS |= {"n", "n_min", "n_max", "n_step", "seeds", "sizes"}
 
 @dataclass
 class SweepPlan:
-    """One job.
+    """Everything that one job of a sweep or study will run, and what is recorded about it.
 
     Attributes:
         config: The resolved config, without paths.
@@ -49,7 +49,7 @@ class SweepPlan:
         exact: The algorithms that fail the command if they are wrong.
         optima: The known optimum of each instance file that has one.
         files: What each of the user's files held when the plan was made.
-        notes: What the user should hear before the work starts.
+        notes: What the user is told before the work starts.
     """
 
     experiment: str | None
@@ -189,7 +189,10 @@ class _Planner:
             leader = (self._config.reference or "short_ilp") if default_sizes else None
             for m, r_num, w_max in _settings(grid, variant_name, file):
                 title = f"{variant_name} {family_name} m={m}"
-                title += f" r_num={r_num}" * bool(file.r_num) + f" w_max={w_max}" * bool(file.w_max)
+                if file.r_num:
+                    title += f" r_num={r_num}"
+                if file.w_max:
+                    title += f" w_max={w_max}"
                 reach = file.reach if has_short_ilp else {}
                 sized = with_default_grid(grid, file, m, r_num) if default_sizes else grid
                 for label, points in _points(sized, variant_name, reach, m, r_num).items():
@@ -239,7 +242,9 @@ class _Planner:
 
     def _load_recipe(self, group: str, name: str, schema: Any) -> tuple[Recipe, Any]:
         file = self._catalogue.load(group, name, schema, self._request)
-        recipe, fingerprint, files = define(name, file, self._catalogue.module_path, self._catalogue.homes)
+        recipe, fingerprint, files = define(
+            name, file, self._catalogue.module_path, self._catalogue.base_folders
+        )
         self.plan.recipes[f"{group} {name}"] = recipe
         self.plan.files.add(files)
         where = self._in_series(f"the definition of {group} {name}", self._config)

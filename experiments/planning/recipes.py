@@ -1,4 +1,4 @@
-"""From a file of variant/, family/ or algorithm/ to what the worker runs, and the files that it stands on."""
+"""Turns a file of variant/, family/ or algorithm/ into a `Recipe`, with a fingerprint of its source."""
 
 import os
 import shutil
@@ -21,8 +21,10 @@ class Definition(NamedTuple):
     files: list[Path]
 
 
-def define(name: str, file: FunctionFile, module_path: Sequence[str], homes: Sequence[Path]) -> Definition:
-    """`homes` are the folders from which a relative path may start, in order."""
+def define(
+    name: str, file: FunctionFile, module_path: Sequence[str], base_folders: Sequence[Path]
+) -> Definition:
+    """Make the recipe of a config file. A relative path is looked up in each of `base_folders` in turn."""
     written: list[str] | None = getattr(file, "command", None)
     if written is None:
         recipe, source = (
@@ -32,11 +34,11 @@ def define(name: str, file: FunctionFile, module_path: Sequence[str], homes: Seq
     elif file.function:
         raise InputError(f"{name}: give either function or command, not both")
     else:
-        command, source = _command(name, written, homes)
+        command, source = _command(name, written, base_folders)
         recipe = Recipe(name, "", file.options, command)
     files = list(source.files)
     for entry in file.depends:
-        if (path := _locate(entry, homes)) is None:
+        if (path := _locate(entry, base_folders)) is None:
             raise InputError(f"{name}: depends names {entry}, which does not exist")
         inside = (found for found in path.rglob("*") if found.is_file() and found.suffix != ".pyc")
         files += sorted(inside) if path.is_dir() else [path]
@@ -55,7 +57,7 @@ def _function(name: str, function: str, module_path: Sequence[str]) -> Source:
     return source_of(module, module_path)
 
 
-def _command(name: str, written: list[str], homes: Sequence[Path]) -> tuple[tuple[str, ...], Source]:
+def _command(name: str, written: list[str], base_folders: Sequence[Path]) -> tuple[tuple[str, ...], Source]:
     """The command with its files located. Those are its source, with all that a Python script imports."""
     if not all(isinstance(part, str) for part in written):
         raise InputError(f'{name}: each part of command must be text; put quotes round "{{instance}}"')
@@ -64,7 +66,7 @@ def _command(name: str, written: list[str], homes: Sequence[Path]) -> tuple[tupl
             f'{name}: command must be a program and its arguments, with "{{instance}}" among them'
         )
     on_path = None if "/" in written[0] else shutil.which(written[0])
-    program = Path(on_path).absolute() if on_path else _locate(written[0], homes)
+    program = Path(on_path).absolute() if on_path else _locate(written[0], base_folders)
     if program is None or not program.is_file():
         raise InputError(f"{name}: there is no program {written[0]}")
     if not os.access(program, os.X_OK):
@@ -72,7 +74,7 @@ def _command(name: str, written: list[str], homes: Sequence[Path]) -> tuple[tupl
     command, source = [str(program)], Source([program], {})
     for part in written[1:]:
         # A word or a number stays as it is, even if some file has that name.
-        path = _locate(part, homes) if "/" in part or Path(part).suffix[1:2].isalpha() else None
+        path = _locate(part, base_folders) if "/" in part or Path(part).suffix[1:2].isalpha() else None
         if path is not None and path.is_file() and (os.access(path, os.X_OK) or path.suffix in _PROGRAMS):
             source.files.append(path)
         command.append(part if path is None or not path.is_file() else str(path))
@@ -101,6 +103,6 @@ _PROGRAMS = (
 )
 
 
-def _locate(entry: str, homes: Sequence[Path]) -> Path | None:
-    paths = (home / os.path.expanduser(entry) for home in homes)
+def _locate(entry: str, base_folders: Sequence[Path]) -> Path | None:
+    paths = (home / os.path.expanduser(entry) for home in base_folders)
     return next((path for path in paths if os.path.exists(path)), None)

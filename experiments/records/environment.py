@@ -36,8 +36,8 @@ def environment_conditions(facts: Fields) -> Fields:
 
 def is_installed(path: Path) -> bool:
     """Whether a path is part of Python, or of what pip has copied into it."""
-    homes = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    return any(path.resolve().is_relative_to(Path(home).resolve()) for home in homes)
+    install_folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
+    return any(path.resolve().is_relative_to(Path(home).resolve()) for home in install_folders)
 
 
 def _commit() -> str | None:

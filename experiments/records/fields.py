@@ -1,4 +1,4 @@
-"""The terms in which the worker, the store and the analysis speak of a run."""
+"""The type of a record, and the statuses and units that the worker, the store and the analysis share."""
 
 from typing import Any
 
@@ -11,6 +11,6 @@ FAILED = ("timeout", "memory", "error")
 # Begins the message of a run that was skipped because its generator failed.
 NOT_MADE = "the instance could not be made"
 
-# What `work_cells` counts: see shortsched/tables/work.py. It needs a new name whenever that changes.
+# What `work_cells` counts: see shortsched/tables/kernels/work.py. It needs a new name whenever that changes.
 # Records without a unit are from when each kernel had its own.
 WORK_UNIT = "bit"

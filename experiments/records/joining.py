@@ -1,4 +1,4 @@
-"""Records that were copied together from folders with other conditions. They stay apart, as series."""
+"""Separates records that were timed under different conditions and then copied into one folder."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,29 +13,29 @@ def keep_apart(jobs: Sequence[Sequence[Fields]]) -> list[Fields]:
 
     Where jobs that one folder would have refused share a setting, `series` gains what they differ in.
     """
-    camps: list[Fields] = []
+    groups: list[Fields] = []
     members = []
     for header, *rows in jobs:
         conditions = header["conditions"]
-        agreeing = (index for index, camp in enumerate(camps) if not _differences(camp, conditions))
-        if (camp := next(agreeing, len(camps))) == len(camps):
-            camps.append({})
-        camps[camp] |= conditions
-        members += [(camp, row) for row in rows]
-    if len(camps) < 2:
+        agreeing = (index for index, group in enumerate(groups) if not _differences(group, conditions))
+        if (group := next(agreeing, len(groups))) == len(groups):
+            groups.append({})
+        groups[group] |= conditions
+        members += [(group, row) for row in rows]
+    if len(groups) < 2:
         return [row for _, row in members]
 
     sharing = defaultdict(set)
-    for camp, row in members:
-        sharing[tuple(map(row.get, _SETTING))].add(camp)
+    for group, row in members:
+        sharing[tuple(map(row.get, _SETTING))].add(group)
 
-    def labelled(camp: int, row: Fields) -> Fields:
-        rivals = sharing[tuple(map(row.get, _SETTING))]
-        names = sorted({name for rival in rivals for name in _differences(camps[camp], camps[rival])})
-        labels = [f"{name.removeprefix('the ')}={camps[camp][name]}" for name in names]
+    def labelled(group: int, row: Fields) -> Fields:
+        sharers = sharing[tuple(map(row.get, _SETTING))]
+        names = sorted({name for other in sharers for name in _differences(groups[group], groups[other])})
+        labels = [f"{name.removeprefix('the ')}={groups[group][name]}" for name in names]
         return row | {"series": " ".join(filter(None, [row.get("series"), *labels]))} if labels else row
 
-    return [labelled(camp, row) for camp, row in members]
+    return [labelled(group, row) for group, row in members]
 
 
 def _differences(first: Fields, second: Fields) -> list[str]:

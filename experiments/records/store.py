@@ -42,7 +42,7 @@ def digest(value: Any) -> str:
 
 
 def log_folder(out: Path) -> Path:
-    """The place for what is no result, and may hold paths of this machine. Git ignores it."""
+    """Make the folder for logs, which may hold paths of this machine. Git ignores it."""
     logs = out / "logs"
     logs.mkdir(parents=True, exist_ok=True)
     if not (logs / ".gitignore").exists():
@@ -78,7 +78,7 @@ def read_records(out: Path, without: Path | None = None) -> Records:
 
 
 def read_results(folder: Path) -> Records:
-    """The same, for a folder that a user names and that must hold some."""
+    """Read the records of a folder that the user named, and raise an error if it has none."""
     records = read_records(folder)
     if not records.rows:
         raise InputError(f"{folder} holds no records of runs")

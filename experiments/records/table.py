@@ -1,4 +1,4 @@
-"""From stored records to the table of runs, with each claim held against every verified schedule."""
+"""Builds the table of runs from stored records, and checks each claim against every verified schedule."""
 
 import re
 from collections import defaultdict
@@ -119,7 +119,7 @@ def _judge(rows: list[Fields], known: Fraction | None) -> list[Fields]:
 
 
 def _excess(row: Fields, best: Fraction) -> Fields:
-    """Lateness can be negative, so the share is of the best's size. Of a best of 0 there is no share."""
+    """The row's relative excess over the best objective, which may be negative but must not be 0."""
     if "objective" not in row:
         return {}
     above = Fraction(row["objective"]) - best
@@ -148,12 +148,12 @@ def _overhead_share(row: Fields) -> float | None:
 
 
 def text_cell(value: object) -> object:
-    """Text so that no spreadsheet runs it, and any other value as it is."""
+    """Escape text so that no spreadsheet runs it as a formula. Any other value is returned as it is."""
     return as_text_cell(value) if isinstance(value, str) else value
 
 
 def to_csv(table: "pd.DataFrame") -> bytes:
-    """Whole numbers stay whole, and a user's text cannot become a formula in a spreadsheet."""
+    """Write the table as CSV. Whole numbers stay whole, and a user's text cannot become a formula."""
     table = table.copy()
     for column in table.columns.intersection(list(_WHOLE_COLUMNS)):
         table[column] = table[column].map(lambda value: str(int(value)), na_action="ignore")

@@ -1,4 +1,4 @@
-"""The source that makes, runs and times instances. A change to anything else does not block a resume."""
+"""Finds the source that makes, runs and times instances. Only a change to that blocks a resume."""
 
 import ast
 import functools
@@ -23,7 +23,7 @@ def code_version(root: Path) -> str:
 
 
 def timed_files(root: Path) -> set[Path]:
-    """All that the timing code and the functions of the shipped YAML files can import, late or not."""
+    """The files that the timing code and the shipped YAML files can import, even inside a function."""
     seen: set[str] = set()
     files = set()
     waiting = [*_ENTRIES, *_shipped_modules(root)]
@@ -58,7 +58,7 @@ def _imports_in(source: bytes, package: str) -> list[str]:
 
 
 def statements(source: bytes) -> list[ast.stmt]:
-    """Empty for a file that does not parse. The run that imports it reports that."""
+    """Parse a file. A syntax error gives no statements, since the run that imports the file reports it."""
     try:
         return ast.parse(source).body
     except (SyntaxError, ValueError):

@@ -25,7 +25,7 @@ class Source(NamedTuple):
 
 
 def source_of(module: str, folders: Sequence[str]) -> Source:
-    """All that a module can import, late or not, found without running it."""
+    """Find everything that a module can import, even inside a function, without running the module."""
     source, seen, waiting = Source([], {}), {""}, [module]
     own_package = module.partition(".")[0]
     while waiting:
@@ -78,7 +78,7 @@ _distributions = functools.cache(metadata.packages_distributions)
 
 
 class Snapshot:
-    """What some files held when they were added."""
+    """Fingerprints of some files, by which a later change to any of them is noticed."""
 
     def __init__(self) -> None:
         self._digests: dict[Path, str] = {}

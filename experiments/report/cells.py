@@ -1,4 +1,4 @@
-"""The tables of a sweep, with their numbers written for readers."""
+"""Builds the standard tables of a report, with their numbers written for readers."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -42,7 +42,7 @@ def _overhead_mark(row: Record) -> str:
 
 
 def lead_text(row: Record, *, interval: bool = True) -> str:
-    """A row of the speedups: from which n, or why from none."""
+    """Write a row of the speedups as the n from which the lead holds, or as the reason why there is none."""
     if row["kind"] == "always_faster":
         return "always"
     if row["kind"] == "not_reached":
@@ -51,8 +51,13 @@ def lead_text(row: Record, *, interval: bool = True) -> str:
     return text + _overhead_mark(row)
 
 
+def time_and_overhead(row: Record) -> str:
+    """The reference's time and its share of overhead, at the n of a row of the speedups."""
+    return ", ".join(filter(None, [duration(row["seconds"]), percent(row["overhead_share"])]))
+
+
 def lead_setting(row: Record) -> str:
-    """A row of the speedups has an `n` that is a result, and no part of its setting."""
+    """Name the setting of a row of the speedups, without its `n`, which is a result and no parameter."""
     return describe({**row, "n": None})
 
 
@@ -64,8 +69,7 @@ def lead_table(speedups: pd.DataFrame, lineup: Lineup) -> ReportTable:
         )
         cells[f"{row['factor']}-fold in {row['basis']}"] = lead_text(row)
         if row["basis"] == "time":
-            cost = duration(row["seconds"]), percent(row["overhead_share"])
-            cells[f"Time and overhead at {row['factor']}-fold"] = ", ".join(filter(None, cost))
+            cells[f"Time and overhead at {row['factor']}-fold"] = time_and_overhead(row)
     caption = (
         f"The n from which {lineup.reference} stays ahead by each factor, with its 95% interval. "
         f"{OVERHEAD_MARK}"
@@ -100,8 +104,9 @@ def is_informative(fit: Record) -> bool:
 
 
 def exponent_text(row: Record) -> str:
+    """A fitted exponent with its interval, from a row of the exponents or of the laws."""
     interval = f" ± {max(row['high'] - row['exponent'], 0.01):.2f}"
-    mark = " †" if row["bent"] and row["measure"] == "seconds" else ""
+    mark = " †" if row.get("bent") and row["measure"] == "seconds" else ""
     return f"{round(row['exponent'], 2) + 0:.2f}{interval}{mark}".replace("-", "\N{MINUS SIGN}")
 
 

@@ -1,4 +1,4 @@
-"""What a sweep found, in plain sentences worked out from its tables."""
+"""Writes what a sweep found as plain sentences, which are worked out from its tables."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from experiments.report.verdicts import growth, verdict
 
 
 def sweep_findings(runs: pd.DataFrame, crossovers: pd.DataFrame, lineup: Lineup) -> list[str]:
-    """The race with the main rival, how the two times grow, and then each other race."""
+    """Compare the reference with its main rival, say how their times grow, and then take each other rival."""
     reference = lineup.reference
     if not runs.finished.any():
         ends = [f"{count} {status}" for status, count in runs.status.value_counts().items()]
@@ -30,16 +30,16 @@ def sweep_findings(runs: pd.DataFrame, crossovers: pd.DataFrame, lineup: Lineup)
     ]
 
 
-def settled_starts(runs: pd.DataFrame) -> list[str]:
-    """On such instances a table proves nothing new, which a reader of a lead should know."""
+def settled_by_starting_bounds(runs: pd.DataFrame) -> list[str]:
+    """Count the instances whose starting bounds already meet, on which a DP has nothing left to prove."""
     cases = runs[runs.start_lower != ""].drop_duplicates("instance_number")
     settled = (cases.start_lower == cases.start_upper).groupby(cases.family).agg(["sum", "size"])
     shares = [f"{count:,} of {total:,} on {family}" for family, count, total in settled.itertuples()]
     return [f"Instances that the starting bounds settle by themselves: {listing(shares)}."] if shares else []
 
 
-def in_work(crossovers: pd.DataFrame, reference: str) -> list[str]:
-    """The same comparisons in counted work, where both sides count it."""
+def work_findings(crossovers: pd.DataFrame, reference: str) -> list[str]:
+    """Summarise the crossovers in counted work, for the pairs of algorithms that both count it."""
     rows = crossovers[crossovers.work_kind.notna()]
     found = rows.work_cross[rows.work_kind.isin(FOUND)]
     clauses = [f"gets ahead at n ≈ {extent(found)} in {len(found)}"] if len(found) else []
@@ -74,7 +74,7 @@ def prediction(crossovers: pd.DataFrame, theory: Theory | None, reference: str) 
 
 
 def standings(runs: pd.DataFrame) -> str:
-    """Who proved how much, for runs that give no crossover."""
+    """Say how many instances each algorithm proved, and how fast. This is for runs that give no crossover."""
     # An algorithm that met an instance in several series, as with two values of epsilon, is listed for each.
     repeated = runs.algorithm.isin(runs.algorithm[runs.duplicated(["instance_number", "algorithm"])])
     names = runs.algorithm.mask(repeated & (runs.series != ""), runs.algorithm + " (" + runs.series + ")")

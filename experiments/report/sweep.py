@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from experiments.analysis import exponents as exponent_analysis
-from experiments.analysis.runs import tell_apart
+from experiments.analysis.runs import shared_and_distinct
 from experiments.figures.canvas import Picture
 from experiments.report import cells, pictures
-from experiments.report.findings import in_work, prediction, settled_starts, sweep_findings
+from experiments.report.findings import prediction, settled_by_starting_bounds, sweep_findings, work_findings
 from experiments.report.page import Section
 from experiments.report.report import Report
 from experiments.report.tables import ReportTable, write_csv
@@ -22,10 +22,10 @@ _OPEN_ROWS = 30
 def fill_sweep_report(report: Report) -> None:
     """Report the crossovers, the fitted exponents, and time, work and memory against n."""
     runs, crossovers, lineup = report.runs, report.crossovers, report.lineup
-    shared = tell_apart(runs.drop_duplicates("case"))[0] if len(runs) else ""
+    shared = shared_and_distinct(runs.drop_duplicates("case"))[0] if len(runs) else ""
     report.title = f"Sweep of {shared}" if shared else "Sweep"
     report.findings = sweep_findings(runs, crossovers, lineup)
-    report.details = settled_starts(runs)
+    report.details = settled_by_starting_bounds(runs)
     if len(crossovers):
         report.main_table = closing_table(crossovers, report.speedups, lineup)
     else:
@@ -60,7 +60,7 @@ def _sweep_sections(report: Report, exponents: pd.DataFrame) -> list[Section]:
         _section("Other parameters", parameters),
         _section("Exponents", [], *fitted),
         _section(
-            "Counted work", [*in_work(crossovers, reference), *pictures.against_n(report, "work_cells")]
+            "Counted work", [*work_findings(crossovers, reference), *pictures.against_n(report, "work_cells")]
         ),
         _section("Memory", pictures.against_n(report, "peak_mb")),
         _section("Profiles", pictures.performance_profiles(report)),

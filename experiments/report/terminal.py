@@ -1,4 +1,4 @@
-"""The closing words of a sweep."""
+"""Prints the summary with which a sweep ends."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from experiments.analysis.lineup import Lineup
-from experiments.analysis.runs import describe, tell_apart
+from experiments.analysis.runs import describe, shared_and_distinct
 from experiments.analysis.wording import TIMES
 from experiments.report.cells import (
     OVERHEAD_MARK,
@@ -40,7 +40,7 @@ class Summary:
 def closing_table(crossovers: pd.DataFrame, speedups: pd.DataFrame, lineup: Lineup) -> ReportTable:
     """The crossovers and the leads, narrow enough for a terminal."""
     reference, theory = lineup.reference, lineup.theory
-    shared, labels = tell_apart(crossovers)
+    shared, labels = shared_and_distinct(crossovers)
     leads: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     for row in records(speedups[speedups.basis == "time"]):
         leads[lead_setting(row), row["baseline"]][f"{row['factor']}{TIMES}"] = lead_text(row, interval=False)
@@ -55,10 +55,9 @@ def closing_table(crossovers: pd.DataFrame, speedups: pd.DataFrame, lineup: Line
         for label, row in zip(labels, records(crossovers), strict=True)
     ).fillna("")
     cells["Setting"] = cells.Setting.where(cells.Setting != cells.Setting.shift(), "")
-    caption = (
-        f"The n from which {reference} stays faster, and that many times as fast"
-        + f" ({shared})" * bool(shared)
-    )
+    caption = f"The n from which {reference} stays faster, and that many times as fast"
+    if shared:
+        caption += f" ({shared})"
     cells = cells.loc[:, (cells != "").any()]
     notes = []
     if cells.map(lambda cell: "‡" in cell).any(axis=None):

@@ -1,11 +1,11 @@
-"""Who is faster, from where and by how much. Each sentence names the algorithm that it is about."""
+"""Writes the sentences that say which algorithm is faster, from which n, and by how much."""
 
 import numpy as np
 import pandas as pd
 
 from experiments.analysis.crossovers import FOUND, MOST_OVERHEAD
 from experiments.analysis.lineup import Lineup
-from experiments.analysis.runs import SETTING, groups, tell_apart
+from experiments.analysis.runs import SETTING, groups, shared_and_distinct
 from experiments.analysis.wording import duration, extent, number, size
 
 # A smaller ratio of two times is not worth a number.
@@ -17,7 +17,7 @@ _GROWTH_SPAN = 100
 def verdict(lineup: Lineup, baseline: str, rows: pd.DataFrame) -> str:
     """The reference's wins against one baseline and then its losses, from their rows of the crossovers."""
     reference = lineup.reference
-    rows = rows.assign(label=[f" ({label})" if label else "" for label in tell_apart(rows)[1]])
+    rows = rows.assign(label=[f" ({label})" if label else "" for label in shared_and_distinct(rows)[1]])
     found = rows[rows.kind.isin(FOUND)].sort_values("n_cross")
     always, lost = rows[rows.kind == "always_faster"], rows[rows.kind == "not_reached"]
     sentences: list[str] = []
@@ -71,7 +71,7 @@ def _margin(rows: pd.DataFrame, ratios: "pd.Series[float]", loser: str) -> str:
 
 
 def growth(runs: pd.DataFrame, reference: str, rival: str) -> list[str]:
-    """How little or much the reference's time grows, in the settings where it went far beyond the rival."""
+    """Say how the reference's time grows, in the settings where it reached a larger n than the rival."""
     ends = []
     generated = runs[(runs.instance == "") & (runs.curve == "") & (runs.n > 0)]
     for _, setting in groups(generated, SETTING):

@@ -1,1 +1,1 @@
-"""Carries out plans: sweeps and the trials of a study, in a worker that keeps the limits."""
+"""Times the runs of sweeps and studies, in a worker process that enforces the limits."""

@@ -1,4 +1,4 @@
-"""Runs an algorithm that is an executable. Whatever it does ends with its run."""
+"""Runs an algorithm that is an executable, and afterwards kills every process that it started."""
 
 import contextlib
 import json
@@ -22,7 +22,7 @@ from experiments.running.worker.processes import ENDED_FROM_OUTSIDE, Group, desc
 from shortsched import Instance, Result, ScheduleError
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
-# What is kept of the end of each stream. An answer gets this and room for its jobs.
+# What is kept of the end of each stream. An answer gets this, and more for each job.
 _KEPT_BYTES, _BYTES_PER_JOB = MIB, 32
 # Slurm signals the processes of a job one after another. This gives the worker's own signal time to come.
 _SIGNAL_SECONDS = 1
@@ -34,7 +34,7 @@ class _Ending(NamedTuple):
 
 
 def run_command(instance: Instance, algorithm: Recipe, budget: Budget) -> tuple[Result | None, Fields]:
-    """Like `timed`. The time is that of the process, from its start to its exit."""
+    """Run the program, and return its answer and timing as `timed` does. The whole process is timed."""
     path = Path(os.environ[SCRATCH]) / "instance.json"
     path.write_text(json.dumps(instance_fields(instance)), encoding="ascii")
     values = algorithm.options | {name: f"{value:g}" for name, value in budget._asdict().items()}
@@ -46,7 +46,7 @@ def run_command(instance: Instance, algorithm: Recipe, budget: Budget) -> tuple[
     with contextlib.closing(Group()) as group:
         ending, timing = timed(lambda: _run(arguments, group, output, errors), budget)
     kill_descendants(psutil.Process())
-    sys.stderr.write(complaint := errors.read().decode(errors="replace"))
+    sys.stderr.write(error_text := errors.read().decode(errors="replace"))
     if ending is None:
         return None, timing
     timing["peak_mb"] = round(ending.peak_bytes / MIB, 2)
@@ -56,8 +56,9 @@ def run_command(instance: Instance, algorithm: Recipe, budget: Budget) -> tuple[
         if ending.code:
             if -ending.code in ENDED_FROM_OUTSIDE or ending.code - 128 in ENDED_FROM_OUTSIDE:
                 time.sleep(_SIGNAL_SECONDS)
-            last_words = complaint.strip().rpartition("\n")[2]
-            raise CommandError(f"it {describe_exit(ending.code)}" + f": {last_words}" * bool(last_words))
+            last_line = error_text.strip().rpartition("\n")[2]
+            cause = f"it {describe_exit(ending.code)}"
+            raise CommandError(f"{cause}: {last_line}" if last_line else cause)
         return read_answer(instance, output.read()), timing
     except CommandError as error:
         return None, {"status": "error", "message": str(error)} | timing

@@ -1,4 +1,4 @@
-"""Limits, storing and resuming for a study that is no sweep."""
+"""Gives a study that is no sweep the same limits, storage and resuming that a sweep has."""
 
 import functools
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""How the algorithms are timed on one instance: in turns, with short runs repeated."""
+"""Times the algorithms on one instance. They take turns, and short runs are repeated."""
 
 import statistics
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""How the jobs that were given to Slurm ended at last.
+"""Waits for the jobs that were submitted to Slurm, and finds out how each of them finally ended.
 
 Hydra's launcher takes a job's first answer as final, and gives up at the first job that was killed. But Slurm
 may put a job back in the queue after it has answered, and the other jobs go on.
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 # The pause between questions to Slurm doubles from the first to the second.
 _FIRST_PAUSE, _LONGEST_PAUSE = 1, 30
 # A busy controller fails to answer now and then.
-_MOST_SILENCES = 5
+_MOST_FAILED_QUERIES = 5
 
 
 def submissions(logs: Path) -> set[Path]:
@@ -40,10 +40,10 @@ def final_failures(submitted: set[Path], advice: str) -> list[str]:
 
 
 def _await_queue(jobs: "list[SlurmJob[Any]]", advice: str) -> None:
-    pause, silences, announced = _FIRST_PAUSE, 0, set()
-    while (jobs := [job for job in jobs if _failure(job, advice)]) and silences < _MOST_SILENCES:
+    pause, failed_queries, announced = _FIRST_PAUSE, 0, set()
+    while (jobs := [job for job in jobs if _failure(job, advice)]) and failed_queries < _MOST_FAILED_QUERIES:
         states = _queue()
-        silences = silences + 1 if states is None else 0
+        failed_queries = failed_queries + 1 if states is None else 0
         if states is not None:
             if not (jobs := [job for job in jobs if job.job_id in states]):
                 return
@@ -67,7 +67,7 @@ def _queue() -> dict[str, str] | None:
 
 
 def _failure(job: "SlurmJob[Any]", advice: str) -> str | None:
-    """From its latest answer, since a job that runs again overwrites the earlier one."""
+    """Why a job failed, or None. This reads its latest answer, as a requeued job overwrites the first."""
     if not job.paths.result_pickle.exists():
         return f"Slurm's job {job.job_id} was killed. {advice}"
     try:

@@ -16,7 +16,9 @@ from experiments.running.worker import Budget, Worker
 
 @dataclass(frozen=True)
 class Curve:
-    """One setting. Each step holds the instances of one size, and the sizes ascend.
+    """The runs of one setting, which make one curve of time against n for each algorithm.
+
+    Each step holds the instances of one size, and the sizes ascend.
 
     Attributes:
         skip_larger: An algorithm is skipped after a size at which half of its runs fail.

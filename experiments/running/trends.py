@@ -1,4 +1,4 @@
-"""Which algorithms of a curve would run out of time at its next size."""
+"""Extrapolates each algorithm's times, to skip those that would run out of time at the next n."""
 
 import itertools
 import math

@@ -71,7 +71,7 @@ def measure(settings: Settings, lab: Lab) -> None:
 
 
 def _measure_point(labels: Fields, shape: dict[str, int], seeds: int, lab: Lab) -> bool:
-    """False as soon as most of the seeds have hit a limit."""
+    """Run one solver on every seed of one point. Returns False as soon as most seeds have hit a limit."""
     failures = 0
     for seed in range(seeds):
         run = partial(lab.timed, _run, labels["solver"], *_program(seed, **shape), lab.budget)
@@ -193,7 +193,7 @@ def _look(solver: str) -> dict[str, Any]:
 
 
 def _figure(out: Path, name: str, points: pd.DataFrame, limit: float | None, caption: str) -> list[Picture]:
-    """Time up to its `limit`, or without one, memory."""
+    """Draw the times up to their `limit`, or the peak memory if `limit` is None."""
     present = [series for series in SERIES if series in set(points["series"])]
     if not present:
         return []
@@ -205,7 +205,7 @@ def _figure(out: Path, name: str, points: pd.DataFrame, limit: float | None, cap
         ends = [
             key(words, **mark) for status, (words, mark) in _ENDS.items() if status in set(points["status"])
         ]
-        add_legend(figure, keys + ends * (limit is not None))
+        add_legend(figure, keys if limit is None else keys + ends)
         return [save(figure, out / "figures", f"solvers_{name}", caption)]
 
 

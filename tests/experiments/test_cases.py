@@ -77,7 +77,7 @@ def draw_of(family, n, p_max=1, w_max=1, speeds=(1,), seed=0):
 
 
 @pytest.mark.parametrize("sizes", [[2**63 + 1, 1], [2**63 + 1, np.int64(1)], np.full(2, 2**30, np.int32)])
-def test_a_familys_sizes_stay_exact_and_have_room_to_be_added(sizes):
+def test_a_familys_sizes_stay_exact_and_their_sum_does_not_overflow(sizes):
     drawn = draw_of(lambda draw: sizes, 2).sizes()
     assert (drawn + drawn).tolist() == [2 * int(size) for size in sizes]
 
@@ -98,9 +98,9 @@ def test_the_lattice_misses_the_simple_bound_with_a_total_past_64_bits():
     for seed in range(10):
         step = 2**30
         sizes = families.lattice(draw_of(None, 64, p_max=step**2, speeds=(1, 1, 1), seed=seed)).tolist()
-        room = -(-sum(sizes) // 3)
+        load_limit = -(-sum(sizes) // 3)
         (stray,) = (size for size in sizes if size % step)
-        assert 2 * (room // step) + (room - stray) // step < (sum(sizes) - stray) // step
+        assert 2 * (load_limit // step) + (load_limit - stray) // step < (sum(sizes) - stray) // step
 
 
 def test_seeded_instances_are_those_of_the_first_release():

@@ -1,4 +1,4 @@
-"""The worker's side: serves tasks, and times calls without their compilation."""
+"""The worker process: it runs its parent's tasks, and times calls without their compilation."""
 
 import contextlib
 import ctypes
@@ -86,9 +86,9 @@ def timed(call: Callable[[], Value], budget: Budget, *, first: bool = True) -> t
 
 
 def _failure(error: Exception) -> Fields:
-    for kind, status in _STATUS_OF_ERROR.items():
-        if isinstance(error, kind):
-            return {"status": status, "message": str(error) or kind.__name__}
+    for error_type, status in _STATUS_OF_ERROR.items():
+        if isinstance(error, error_type):
+            return {"status": status, "message": str(error) or error_type.__name__}
     traceback.print_exception(error)
     return {"status": "error", "message": f"{type(error).__name__}: {error}"}
 
@@ -140,7 +140,7 @@ class _Loading:
                 _Parent.connection.send(Watch(seconds + extra, resident, growth + LOADING_BYTES))
 
 
-class _CompilerNews:
+class _CompileNotifier:
     """Tells the parent of each outermost compilation. Loading a cached kernel is none."""
 
     def __init__(self) -> None:
@@ -155,11 +155,11 @@ class _CompilerNews:
 
 @functools.cache
 def report_compiling() -> None:
-    """From now on, the parent hears when a kernel is compiled."""
+    """From now on, tell the parent whenever a kernel is compiled."""
     from numba.core import event
 
-    event.Listener.register(_CompilerNews)
-    event.register("numba:compile", _CompilerNews())
+    event.Listener.register(_CompileNotifier)
+    event.register("numba:compile", _CompileNotifier())
 
 
 @functools.cache

@@ -38,7 +38,7 @@ class Terminated(Exception):
     """The worker was told to end. That says nothing about the algorithm, so the run gets no row."""
 
 
-class Starved(Exception):
+class SystemOutOfMemory(Exception):
     """The system killed the worker for want of memory, within the run's own limit. It gets no row either."""
 
 
@@ -111,7 +111,7 @@ class Worker:
             raise Terminated(cause)
         if code == -signal.SIGKILL:
             if kills_for_memory() > kills:
-                raise Starved("the system ran out of memory before the run reached memory_limit")
+                raise SystemOutOfMemory("the system ran out of memory before the run reached memory_limit")
             time.sleep(_KILL_SECONDS)
         return {"status": "error", "message": cause}
 

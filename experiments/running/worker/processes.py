@@ -1,4 +1,4 @@
-"""Groups of processes that end together, and what the way in which a process ended says."""
+"""Cleans up processes and temporary folders however the command ends, and explains how a process ended."""
 
 import contextlib
 import ctypes
@@ -19,7 +19,7 @@ _PR_SET_CHILD_SUBREAPER = 36
 
 
 def _guard(action: str, *arguments: str) -> subprocess.Popen[bytes]:
-    """A shell that acts once its input closes. Only this process holds it, so it closes at our end too."""
+    """Start a shell that runs `action` when its input closes, as it does when this process dies."""
     script = f"trap '' TERM HUP INT USR1 USR2; read line; {action}"
     return subprocess.Popen(
         ["/bin/sh", "-c", script, "sh", *arguments], stdin=subprocess.PIPE, process_group=0

@@ -1,4 +1,4 @@
-"""Quality against time, ratios beside guarantees, and the map of thin against short."""
+"""Draws quality against time, ratios beside guarantees, and a map of where thin beats short_ilp."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -78,10 +78,10 @@ def beside_guarantees(ratios: pd.DataFrame, lineup: Lineup) -> Figure:
     figure, grid = panels(ratios.part.nunique(), height=2.1)
     for axes, (part, rows) in zip(grid, ratios.groupby("part"), strict=True):
         _title(axes, part)
-        for place, row in enumerate(records(rows)):
+        for position, row in enumerate(records(rows)):
             color = lineup.style_of(row["algorithm"]).color
             for column, (_, look) in _MARKS.items():
-                axes.plot(row[column] - 1, place, color=color, **look)
+                axes.plot(row[column] - 1, position, color=color, **look)
         axes.set_yticks(range(len(rows)), map(label, records(rows)))
         axes.set_xscale("symlog", linthresh=0.01, linscale=0.6)
         axes.set_xticks([0, 0.01, 0.1, 1], ["0", "1%", "10%", "100%"])
@@ -108,10 +108,12 @@ def thin_map(cells: pd.DataFrame, time_limit: float, lineup: Lineup) -> Figure:
         scale = LogNorm(1 / _FULL_COLOR_AT, _FULL_COLOR_AT)
         axes.imshow(leads, cmap=shades, norm=scale, origin="lower", aspect="auto", alpha=0.55)
         for row in records(own):
-            place = list(leads.columns).index(row["p_max"]), list(leads.index).index(row["sizes"])
-            factor = "> " * row["missing"] + number(max(row["lead"], 1 / row["lead"])) + TIMES
+            position = list(leads.columns).index(row["p_max"]), list(leads.index).index(row["sizes"])
+            factor = number(max(row["lead"], 1 / row["lead"])) + TIMES
+            if row["missing"]:
+                factor = f"> {factor}"
             text, color = ("neither", GREY) if row["missing"] == 2 else (factor, INK)
-            axes.text(*place, text, color=color, ha="center", va="center", size=6.5)
+            axes.text(*position, text, color=color, ha="center", va="center", size=6.5)
         axes.set_xticks(
             range(leads.shape[1]),
             [f"{p:.0f}" if p < 1e5 else power_of_ten(p) for p in map(float, leads.columns)],

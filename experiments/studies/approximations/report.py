@@ -1,4 +1,4 @@
-"""The report on the approximations, and on thin against short."""
+"""The report on the approximation algorithms, and on the methods thin and short_ilp against each other."""
 
 import pandas as pd
 

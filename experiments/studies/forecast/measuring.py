@@ -1,4 +1,4 @@
-"""Plans both algorithms along a ladder of n, and runs a few of those plans to see how far off they are."""
+"""Forecasts the work of both algorithms as n grows, and runs a few instances to measure the error."""
 
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -20,7 +20,7 @@ from shortsched import InputError, Instance, solve
 
 _SPEEDS = (1, 2, 3)
 _FIRST_N, _LAST_N = 8, 10**16
-# A ladder ends at this lead, which is safely past the largest that is reported.
+# n stops growing at this lead, which is safely past the largest that is reported.
 _LAST_LEAD = 16
 # A check runs the first sizes at which the forecast has these leads.
 _CHECKED_LEADS = (2, 10)
@@ -53,7 +53,7 @@ def _recipe(group: str, name: str) -> tuple[Recipe, Fields]:
 
 
 def _cases(row: Any) -> list[GeneratedCase]:
-    """The first case of each ladder."""
+    """The case with the smallest n, for each setting that a row of the config stands for."""
     if (
         not isinstance(row, dict)
         or row.get("variant") not in list(TABLE_1)
@@ -88,30 +88,34 @@ def measure(settings: Settings, lab: Lab) -> None:
     for part, rows in (("forecast", settings.rows), ("anchor", settings.anchors)):
         for number, row in enumerate(rows, 1):
             for first, seed in product(_cases(row), range(settings.seeds)):
-                _climb(replace(first, seed=seed), lab, part)
+                _forecast_growing_n(replace(first, seed=seed), lab, part)
             lab.console.print(f"[{part} {number}/{len(rows)}] {row['variant']}")
     for first in (case for row in settings.checks for case in _cases(row)):
-        rungs = _climb(replace(first, seed=settings.seeds), lab, "check ladder", step=2**0.5)
+        steps = _forecast_growing_n(replace(first, seed=settings.seeds), lab, "check ladder", step=2**0.5)
         for lead in _CHECKED_LEADS:
-            behind = [k for k, (_, row) in enumerate(rungs) if row["classical"] < lead * row["halving"]]
-            for case, planned in rungs[max(behind, default=-1) + 1 :][:1]:
+            behind = [k for k, (_, row) in enumerate(steps) if row["classical"] < lead * row["halving"]]
+            for case, planned in steps[max(behind, default=-1) + 1 :][:1]:
                 for name, side in ((OURS, "halving"), (TABLE_1[case.variant.name].job_by_job, "classical")):
                     labels = {"part": "check", "algorithm": name, "planned": planned[side]}
                     lab.record(case.labels | labels, partial(lab.timed, _run, name, case.build(), lab.budget))
     lab.console.print("checked against real runs")
 
 
-def _climb(case: GeneratedCase, lab: Lab, part: str, step: float = 2) -> list[tuple[GeneratedCase, Fields]]:
-    """Each rung with its planned work, until the lead is large at two in a row."""
-    rungs: list[tuple[GeneratedCase, Fields]] = []
+def _forecast_growing_n(
+    case: GeneratedCase, lab: Lab, part: str, step: float = 2
+) -> list[tuple[GeneratedCase, Fields]]:
+    """Forecast the work at growing n, until the lead is large at two sizes in a row or very large at one."""
+    steps: list[tuple[GeneratedCase, Fields]] = []
     ahead = 0
     while ahead < 2 and case.n <= _LAST_N:
         row = lab.record(case.labels | {"part": part}, partial(_planned, case))
-        rungs.append((case, row))
+        steps.append((case, row))
         lead = row["classical"] / row["halving"]
-        ahead = ahead + 1 + (lead >= 2 * _LAST_LEAD) if lead >= _LAST_LEAD else 0
+        if lead >= 2 * _LAST_LEAD:
+            break
+        ahead = ahead + 1 if lead >= _LAST_LEAD else 0
         case = replace(case, n=round(case.n * step))
-    return rungs
+    return steps
 
 
 def _planned(case: GeneratedCase) -> Fields:

@@ -25,7 +25,7 @@ _latest: list[tuple[GeneratedCase, Problem, int]] = []
 
 
 def planned_work(case: GeneratedCase) -> tuple[float, float]:
-    """For one pass of the halving, and one of the job-by-job DP. In the unit of counted work."""
+    """Forecast the counted work of one pass of the halving, and of one pass of the job-by-job DP."""
     listed = case if case.n <= MOST_JOBS or case.variant.name != "qm_release" else replace(case, n=MOST_JOBS)
     if not _latest or _latest[0][0] != listed:
         problem = reduce(listed.build())[0]
@@ -57,7 +57,7 @@ def _job_by_job(problem: Problem, lower: int, upper: int) -> DPPlan:
 
 
 def _scaled(problem: Problem, scale: float, random: np.random.Generator) -> Problem:
-    """So many times the jobs, at dates as much further apart. Every digit of a count is left to chance."""
+    """Multiply the job counts and the release dates by `scale`, with random low digits in each count."""
     assert problem.releases is not None
     counts = ((problem.counts + random.uniform(-0.5, 0.5, problem.types)) * scale).astype(np.int64)
     dates = integers([int(date * scale) for date in problem.releases.tolist()])

@@ -105,7 +105,7 @@ def _findings(cases: pd.DataFrame, rivals: list[str], limit: float) -> list[str]
     lost = cases[cases.lost]
     if lost.empty:
         return [*findings, "auto is not slower on any instance that an outside solver proves."]
-    kinds = (lost.variant + " " + lost.family).value_counts().head(3)
+    classes = (lost.variant + " " + lost.family).value_counts().head(3)
     missed = f"{total['missed']} of them with no proof" if total["missed"] else "though it proves them all"
-    worst = listing(f"{kind} ({count})" for kind, count in kinds.items())
+    worst = listing(f"{name} ({count})" for name, count in classes.items())
     return [*findings, f"auto loses on {len(lost)}, {missed}. The most losses are on {worst}."]

@@ -35,7 +35,7 @@ class Row:
     bundled: Bound
 
     def as_printed(self, baseline: str) -> Bound:
-        """Table 1 prints only the previous fastest. The paper's text has the others right."""
+        """The baseline's bound as the paper gives it. Only the one in Table 1 itself needs correcting."""
         return self.printed if baseline == next(iter(self.baselines)) else self.baselines[baseline]
 
 
@@ -112,7 +112,7 @@ def plain_bounds(variant: str) -> dict[str, str]:
 
 
 def rivalries(crossovers: pd.DataFrame) -> pd.DataFrame:
-    """The crossovers against the classical algorithms, those that Table 1 has a bound for."""
+    """Keep the rows whose baseline is a classical algorithm, one that Table 1 has a bound for."""
     pairs = [(variant, name) for variant, row in TABLE_1.items() for name in row.baselines]
     return crossovers[pd.MultiIndex.from_frame(crossovers[["variant", "baseline"]]).isin(pairs)]
 

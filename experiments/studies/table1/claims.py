@@ -15,7 +15,7 @@ from experiments.studies.table1.formulas import Bound
 
 
 class Claim(NamedTuple):
-    """Along this curve it beats these algorithms, for any m above this."""
+    """The claim that along `curve` the paper's algorithm beats `baselines`, for every m above `above`."""
 
     curve: str
     baselines: tuple[str, ...]

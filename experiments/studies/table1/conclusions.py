@@ -6,11 +6,10 @@ from experiments.analysis.crossovers import FOUND, MOST_OVERHEAD
 from experiments.analysis.laws import FACTORS
 from experiments.analysis.runs import SETTING, describe, groups, matching
 from experiments.analysis.wording import counted, duration, extent, listing, number, size
-from experiments.report.cells import records
+from experiments.report.cells import exponent_text, records
 from experiments.report.tables import ReportTable
 from experiments.studies.algorithms import BUNDLED, LINEUP, OURS, YARDSTICKS
 from experiments.studies.table1.bounds import against_job_by_job
-from experiments.studies.table1.law_table import exponent_text
 from experiments.studies.table1.measured import forecast_at
 
 
@@ -98,8 +97,8 @@ def against_solvers(crossovers: pd.DataFrame, runs: pd.DataFrame) -> list[str]:
         return []
     ends = {name: compared.kind[compared.baseline == name] for name in LINEUP.in_order(compared.baseline)}
     clauses = [
-        f"{name} in {(kinds == 'not_reached').sum()} of {counted(len(kinds), 'setting')}"
-        for name, kinds in ends.items()
+        f"{name} in {(outcomes == 'not_reached').sum()} of {counted(len(outcomes), 'setting')}"
+        for name, outcomes in ends.items()
     ]
     text = f"At the largest size compared, {OURS} is behind {listing(clauses)}."
     ours = runs[runs.algorithm == OURS]

@@ -1,4 +1,4 @@
-"""The leads and the laws that the records of a forecast give."""
+"""Reads the records of `experiment=forecast`, and finds the n from which the forecast leads begin."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""A running-time bound. Its text is all there is of it: powers and values are read from that."""
+"""A running-time bound, written as a formula from which its exponents and values are computed."""
 
 import ast
 import functools

@@ -1,4 +1,4 @@
-"""The law as a picture: the n from which the halving leads, against p_max."""
+"""Draws the n from which short_ilp leads the job-by-job DP against p_max, with the predictions."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from experiments.analysis.crossovers import FOUND, MOST_OVERHEAD
-from experiments.analysis.laws import FACTORS, stated_exponents
+from experiments.analysis.laws import FACTORS, predicted_law_exponents
 from experiments.analysis.runs import matching
 from experiments.analysis.wording import number
-from experiments.figures.canvas import add_legend, log_axis, panels
+from experiments.figures.canvas import add_legend, in_first_column, log_axis, panels
 from experiments.figures.parameters import LABELS
 from experiments.figures.style import GREY, INK, key, setting_title
 from experiments.studies.table1.bounds import TABLE_1, THEORY
@@ -42,17 +42,18 @@ def law_figure(
         timed, planned = (matching(table[table.kind.isin(FOUND)], where) for table in (measured, forecast))
         axes.set_title(f"{row_title(where)}, vs {where['baseline']}")
         log_axis(axes, "x", LABELS["p_max"])
-        log_axis(axes, "y", "" if axes.get_subplotspec().colspan.start else "jobs, $n$")  # type: ignore[union-attr]
+        log_axis(axes, "y", "jobs, $n$" if in_first_column(axes) else "")
         for factor, look in LEAD_LOOKS.items():
             line = planned[planned.factor == factor].sort_values("p_max")
             axes.plot(line.p_max, line.n, color=look["color"], linewidth=1.1, alpha=0.75)
             _draw_points(axes, timed[timed.factor == factor], look)
         if shown := [part for part in (timed, planned) if len(part)]:
             _draw_predictions(axes, {**setting, **where}, pd.concat(shown))
-    keys = [
-        key(f"{factor}-fold lead, timed", linestyle="none", **look) for factor, look in LEAD_LOOKS.items()
-    ]
-    keys = keys * bool(len(measured))
+    keys = []
+    if len(measured):
+        keys += [
+            key(f"{factor}-fold lead, timed", linestyle="none", **look) for factor, look in LEAD_LOOKS.items()
+        ]
     if (measured.overhead_share > MOST_OVERHEAD).any():
         keys.append(
             key("open: overhead decides", linestyle="none", marker="s", markerfacecolor="white", color=GREY)
@@ -78,7 +79,7 @@ def _draw_points(axes: Axes, points: pd.DataFrame, look: dict[str, str]) -> None
 
 
 def _draw_predictions(axes: Axes, setting: Mapping[Any, Any], shown: pd.DataFrame) -> None:
-    """Both ties. Where the paper's lies far above the data, a note stands in for it."""
+    """Draw both predicted crossovers. If the paper's lies far above the data, write a note instead."""
     p_values = np.geomspace(shown.p_max.min() / 1.25, shown.p_max.max() * 1.25, 12)
     paper, proven = np.array(
         [THEORY.crossovers({**setting, "p_max": p}, setting["baseline"]) for p in p_values]
@@ -89,7 +90,7 @@ def _draw_predictions(axes: Axes, setting: Mapping[Any, Any], shown: pd.DataFram
         axes.plot(p_values, paper, **_PAPER)
         high = max(high, min(2 * paper.max(), max(3 * high, 20 * paper.min())))
     else:
-        power = stated_exponents(setting, THEORY)["paper_exponent"]
+        power = predicted_law_exponents(setting, THEORY)["paper_exponent"]
         note = f"paper's bound: $n$ ≥ {number(paper.min())},\ngrowing as $p_{{\\max}}^{{{power:g}}}$"
         axes.text(0.03, 0.98, note, transform=axes.transAxes, va="top", size="small", color=GREY)
         high *= (high / low) ** 0.12

@@ -4,12 +4,8 @@ import pandas as pd
 
 from experiments.analysis.runs import describe
 from experiments.analysis.wording import extent, number, size
-from experiments.report.cells import UNCERTAIN_EXPONENTS, Record, is_informative, records
+from experiments.report.cells import UNCERTAIN_EXPONENTS, exponent_text, is_informative, records
 from experiments.report.tables import ReportTable
-
-
-def exponent_text(law: Record) -> str:
-    return f"{law['exponent']:.2f} ± {max(law['high'] - law['exponent'], 0.01):.2f}"
 
 
 def law_table(laws: pd.DataFrame) -> ReportTable:

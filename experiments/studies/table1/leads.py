@@ -1,4 +1,4 @@
-"""The lead itself against n: over the DP, over the DP on bundles, and along the paper's curves."""
+"""Draws the lead against n: a baseline's time divided by that of short_ilp."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from experiments.analysis.crossovers import races
 from experiments.analysis.runs import SETTING, at_least, groups, matching
 from experiments.analysis.wording import number
-from experiments.figures.canvas import add_legend, log_axis, panels
+from experiments.figures.canvas import add_legend, in_first_column, log_axis, panels
 from experiments.figures.style import INK, TIMEOUT, algorithm_keys, key, setting_title
 from experiments.records.table import CURVE_ROOTS
 from experiments.studies.algorithms import BUNDLED, LINEUP
@@ -49,7 +49,7 @@ def mean_leads(runs: pd.DataFrame) -> pd.DataFrame:
 def _lead_axes(axes: Axes, title: str, label: str) -> None:
     axes.set_title(title)
     log_axis(axes, "x", label)
-    log_axis(axes, "y", "" if axes.get_subplotspec().colspan.start else "its time over short_ilp's", number)  # type: ignore[union-attr]
+    log_axis(axes, "y", "its time over short_ilp's" if in_first_column(axes) else "", number)
     axes.axhline(1, color=INK, linewidth=0.6)
 
 
@@ -63,7 +63,7 @@ def _look(index: int) -> dict[str, Any]:
     return {"color": _COLORS[index % len(_COLORS)], "marker": _MARKERS[index % len(_MARKERS)], "linewidth": 1}
 
 
-def collapse_figure(leads: pd.DataFrame) -> Figure:
+def scaled_lead_figure(leads: pd.DataFrame) -> Figure:
     """A panel for each m. If the lead depends on n / p_max alone, the curves of all p_max coincide."""
     parts = list(groups(leads, ["m"]))
     figure, grid = panels(len(parts), height=2.3)
@@ -87,9 +87,9 @@ def rivals_figure(settings: Sequence[Mapping[Any, Any]], leads: pd.DataFrame) ->
         for name, curve in matching(leads, setting).groupby("baseline"):
             _draw(axes, curve.n, curve, LINEUP.style_of(str(name)).line())
         axes.set_ylim(min(leads.time.min(), 1) / 2, max(leads.time.max(), 1) * 2)
-    keys = algorithm_keys(LINEUP, leads.baseline) + [key("out of time: a lower bound", **TIMEOUT)] * (
-        not leads.exact.all()
-    )
+    keys = algorithm_keys(LINEUP, leads.baseline)
+    if not leads.exact.all():
+        keys.append(key("out of time: a lower bound", **TIMEOUT))
     add_legend(figure, keys)
     return figure
 

@@ -8,8 +8,15 @@ import pandas as pd
 from experiments.analysis.crossovers import FOUND
 from experiments.analysis.laws import FACTORS
 from experiments.analysis.runs import SETTING, describe, groups, matching
-from experiments.analysis.wording import duration, extent, number, percent, size
-from experiments.report.cells import OVERHEAD_MARK, Record, crossover_text, lead_text, records
+from experiments.analysis.wording import extent, number, size
+from experiments.report.cells import (
+    OVERHEAD_MARK,
+    Record,
+    crossover_text,
+    lead_text,
+    records,
+    time_and_overhead,
+)
 from experiments.report.tables import ReportTable
 from experiments.studies.algorithms import BUNDLED, OURS
 from experiments.studies.table1.bounds import TABLE_1, THEORY, against_job_by_job
@@ -52,9 +59,8 @@ def measured_table(crossovers: pd.DataFrame, speedups: pd.DataFrame, forecast: p
         }
         for lead in records(matching(speedups, {**setting, "basis": "time"})):
             line[f"{lead['factor']}-fold"] = lead_text(lead)
-        cost = duration(lead["seconds"]), percent(lead["overhead_share"])
         last = {
-            "Time and overhead there": ", ".join(filter(None, cost)),
+            "Time and overhead there": time_and_overhead(lead),
             "Forecast": number(forecast_at(forecast, lead)),
         }
         lines.append(line | last)

@@ -1,4 +1,4 @@
-"""The report of Table 1: the law, the paper's claims, and our losses."""
+"""The report of Table 1: where short_ilp leads, whether the paper's claims hold, and where it loses."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from experiments.figures.costs import MARKS
 from experiments.figures.scaling import Panel, against_n
 from experiments.report import cells, pictures
 from experiments.report.cells import Record
-from experiments.report.findings import prediction, settled_starts
+from experiments.report.findings import prediction, settled_by_starting_bounds
 from experiments.report.page import Section
 from experiments.report.report import Report
 from experiments.report.sweep import fill_sweep_report, write_exponents
@@ -25,7 +25,7 @@ from experiments.studies.table1.law_figure import law_figure, row_title
 from experiments.studies.table1.law_table import law_table
 
 _BRIEF = ["Variant", "Setting", "We predict", "Tie", "2-fold", "10-fold"]
-# The headline has a panel for each row, at the m that the rows share as far as they can.
+# The headline figure has a panel for each row, at the m that the rows share as far as they can.
 _USUAL_M = 3
 
 
@@ -58,7 +58,7 @@ def fill_table1_report(report: Report) -> None:
         cells.crossover_table("curves", crossovers[crossovers.curve != ""], report.lineup),
     ]
     report.sections = [
-        Section("The law", [_headline(report, shown, forecast), table, *_collapse(report, by_n)]),
+        Section("The law", [_headline(report, shown, forecast), table, *_scaled_leads(report, by_n)]),
         Section("The paper's claims", [claims, *_claims(report, by_n)]),
         Section("Stronger rivals", [*_rivals(report, by_n), measured.bundled_table(ratios)]),
         Section("Times", [_times(report, shown)]),
@@ -67,7 +67,7 @@ def fill_table1_report(report: Report) -> None:
     ]
     report.details = [
         *prediction(against_job_by_job(on_grid), THEORY, OURS),
-        *settled_starts(runs),
+        *settled_by_starting_bounds(runs),
         conclusions.limits(runs),
     ]
     caption = f"The n from which {OURS} stays ahead of the job-by-job DP. {cells.OVERHEAD_MARK}"
@@ -89,13 +89,13 @@ def _headline(report: Report, shown: list[Record], forecast: pd.DataFrame) -> Pi
     return report.save_figure(law_figure(list(chosen.values()), timed, forecast), "headline", caption)
 
 
-def _collapse(report: Report, by_n: pd.DataFrame) -> list[Picture]:
+def _scaled_leads(report: Report, by_n: pd.DataFrame) -> list[Picture]:
     own = against_job_by_job(by_n.query("variant == 'qm' and family == 'uniform' and series == ''"))
     caption = (
         f"The time of sahni over that of {OURS}. By the law, a panel's curves coincide. Overhead holds down "
         "those of small p_max."
     )
-    return [report.save_figure(leads.collapse_figure(own), "lead", caption)] if len(own) else []
+    return [report.save_figure(leads.scaled_lead_figure(own), "lead", caption)] if len(own) else []
 
 
 def _claims(report: Report, by_n: pd.DataFrame) -> list[Picture]:

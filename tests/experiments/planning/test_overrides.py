@@ -6,14 +6,16 @@ import pytest
 from hydra.core.global_hydra import GlobalHydra
 
 from experiments.planning.catalogue import Catalogue, argument_parser
-from experiments.planning.overrides import mended
+from experiments.planning.overrides import repair_override
 from shortsched import InputError
 
 
 def configs(*overrides, multirun=False):
     try:
         catalogue = Catalogue(argument_parser().parse_args([]))
-        return [request.config for request in catalogue.requests(list(map(mended, overrides)), multirun)]
+        return [
+            request.config for request in catalogue.requests(list(map(repair_override, overrides)), multirun)
+        ]
     finally:
         GlobalHydra.instance().clear()
 

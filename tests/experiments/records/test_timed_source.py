@@ -35,8 +35,8 @@ def test_an_edit_to_timed_source_changes_the_version(copy):
 
 
 def test_an_edit_to_the_report_or_the_command_does_not(copy):
-    rooms = ("planning", "analysis", "figures", "report", "studies")
-    for folder in ("shortsched/cli", *(f"experiments/{room}" for room in rooms)):
+    untimed = ("planning", "analysis", "figures", "report", "studies")
+    for folder in ("shortsched/cli", *(f"experiments/{name}" for name in untimed)):
         paths = list((copy / folder).rglob("*.py"))
         assert paths
         for path in paths:

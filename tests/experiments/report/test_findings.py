@@ -6,7 +6,7 @@ import pytest
 from experiments.analysis.crossovers import find_crossovers
 from experiments.analysis.runs import prepare
 from experiments.report.cells import exponent_table
-from experiments.report.findings import in_work, standings, sweep_findings
+from experiments.report.findings import standings, sweep_findings, work_findings
 from experiments.studies.algorithms import LINEUP
 from experiments.studies.reports import LINEUP_WITH_THEORY
 from tests.experiments.analysis.synthetic import sweep
@@ -71,7 +71,7 @@ def test_a_crossover_that_overhead_decides_says_so(share, said):
 
 def test_a_lead_in_work_that_is_lost_again_is_not_denied():
     runs = prepare(sweep({"short_ilp": lambda n, p: n / 1000, "lawler": lambda n, p: 0.1}))
-    (text,) = in_work(find_crossovers(runs, LINEUP), "short_ilp")
+    (text,) = work_findings(find_crossovers(runs, LINEUP), "short_ilp")
     assert "short_ilp is not ahead at the largest size in 1 of 1" in text
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from rich.console import Console
 
-from experiments.outputs import Look, write_outputs
+from experiments.outputs import ReportOptions, write_outputs
 from experiments.records.store import open_journal, read_records
 from tests.experiments.analysis.synthetic import sweep
 from tests.experiments.command import ROOT
@@ -42,7 +42,7 @@ def redraw(tmp_path, monkeypatch):
                 for _, row in job.iterrows():
                     journal.add(row.dropna().to_dict())
         console = Console(file=io.StringIO(), width=400)
-        write_outputs(tmp_path, Look(None, {}), console)
+        write_outputs(tmp_path, ReportOptions(None, {}), console)
         return console.file.getvalue(), max(drawn)
 
     monkeypatch.setattr("experiments.report.report.save", save)

@@ -63,10 +63,10 @@ def test_a_rebuilt_program_blocks_a_resume(zoo):
     assert "algorithm fails" in run(folder, *arguments, status=2).stderr
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_the_file_states_the_same_problem(kind):
+@pytest.mark.parametrize("variant", KINDS)
+def test_the_file_states_the_same_problem(variant):
     for seed in range(5):
-        instance = Instance(**random_fields(kind, seed))
+        instance = Instance(**random_fields(variant, seed))
         stated = Instance(**json.loads(json.dumps(instance_fields(instance))))
         assert stated.counts is None and stated.n == instance.n
         assert solve(stated).objective == solve(instance).objective

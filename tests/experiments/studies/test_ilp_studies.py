@@ -40,7 +40,7 @@ def test_shortfalls_are_counted_over_the_instances_that_were_compared():
     assert (point.shortfall_low, point.shortfall, point.shortfall_high) == (0, 0.25, 0.5)
 
 
-def test_a_dearer_claim_is_wrong_and_a_timeout_counts_against_the_median():
+def test_a_more_expensive_optimum_is_wrong_and_a_timeout_counts_against_the_median():
     runs = [
         *(("highs", seed, "optimal", str(10**20 + 1), 1.0) for seed in range(3)),
         ("auto", 0, "optimal", str(10**20), 1.0),
