@@ -20,7 +20,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "docs/index"
 _all_pages = "\n".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
 _linked_results = re.findall(r"\]\(\.\./(results/[^)#]+\.md)", _all_pages)
-include_patterns = ["README.md", "CONTRIBUTING.md", "docs", "docs/*", "results/README.md", *_linked_results]
+include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*", "results/README.md", *_linked_results]
 exclude_patterns = [".*", "build"]
 
 myst_heading_anchors = 6
