@@ -11,7 +11,7 @@ from shortsched.tables.kernels.layers import settle_costs
 from shortsched.tables.kernels.window_kernels import halves, tighten
 
 
-@pytest.mark.parametrize("apart", range(4))
+@pytest.mark.parametrize("max_gap", range(4))
 def test_the_window_of_the_halves_is_the_least_that_holds_them(max_gap):
     for low, high in itertools.combinations_with_replacement(range(9), 2):
         found = [a for a in range(20) for b in range(20) if low <= a + b <= high and abs(a - b) <= max_gap]
@@ -19,7 +19,7 @@ def test_the_window_of_the_halves_is_the_least_that_holds_them(max_gap):
         assert list(range(max(0, bottom), top + 1)) == sorted(set(found))
 
 
-@pytest.mark.parametrize("apart", range(4))
+@pytest.mark.parametrize("max_gap", range(4))
 def test_costs_raised_to_the_bottom_of_their_window_do_no_harm(max_gap):
     for low, a, b in itertools.product(range(9), repeat=3):
         bottom, _ = halves(low, 20, max_gap, True)
