@@ -17,6 +17,8 @@ from numba.core import caching, serialize
 from numba.core.registry import cpu_target
 
 _PACKAGE = Path(__file__).parent.parent
+# The places for a cache, NUMBA_CACHE_DIR first. The names of these classes differ between versions.
+_LOCATORS = caching.CompileResultCacheImpl._locator_classes
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
@@ -52,7 +54,7 @@ class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
         return bool(self._load_index())
 
 
-class _GivenFolder(caching.UserProvidedCacheLocator):  # type: ignore[misc]
+class _GivenFolder(_LOCATORS[0]):  # type: ignore[misc, valid-type]
     """NUMBA_CACHE_DIR, which Numba would pass over if it is read-only, as in many container images."""
 
     def ensure_cache_path(self) -> None:
@@ -61,7 +63,7 @@ class _GivenFolder(caching.UserProvidedCacheLocator):  # type: ignore[misc]
 
 
 class _Implementation(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_GivenFolder, *caching.CompileResultCacheImpl._locator_classes)
+    _locator_classes = (_GivenFolder, *_LOCATORS)
 
 
 class KernelCache(caching.FunctionCache):  # type: ignore[misc]
