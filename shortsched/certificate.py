@@ -84,8 +84,8 @@ def check_certificate(
         if most < owed:
             return
         jobs = _merged(_jobs_of(instance, objective, values, machine, tick), tick)
-        jobs, shape = _for_table(jobs, machine.capacity)
         total = int(jobs.values @ jobs.copies)
+        jobs, shape = _for_table(jobs, machine.capacity)
         words = math.prod(shape) * (
             1 if fits_word(total) else _PYTHON_INTEGER_WORDS + total.bit_length() // 60
         )
@@ -132,6 +132,7 @@ def _entry_bytes(instance: Instance, objective: Fraction, certificate: Certifica
     columns = (instance.times, instance.weights, instance.release_dates, instance.due_dates)
     numbers = [largest(column.scaled) * column.denominator for column in columns if column is not None]
     numbers += [max(certificate.values, default=0), certificate.weight_price, abs(objective.numerator)]
+    numbers += [speed.numerator * speed.denominator for speed in set(instance.speeds)]
     widest = max(numbers) * instance.n
     return 16 if fits_word(widest) else 48 + widest.bit_length() // 4
 

@@ -73,10 +73,12 @@ def print_summary(summary: Summary, console: Console) -> None:
     if not summary.table.cells.empty:
         table = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
         header, rows = summary.table.header(), summary.table.rows()
+        unwrapped = sum(max(map(cell_len, column)) + 2 for column in zip(header, *rows, strict=True))
         for name, *cells in zip(header, *rows, strict=True):
             # A column of names or numbers keeps its width; the wordy ones wrap.
             names = all(" " not in cell and len(cell) <= _LONGEST_NAME for cell in cells)
-            width = max(map(cell_len, [*name.split(), *cells])) if names and " " in name else None
+            wraps_heading = names and " " in name and unwrapped > console.width
+            width = max(map(cell_len, [*name.split(), *cells])) if wraps_heading else None
             table.add_column(Text(name), overflow="fold", no_wrap=names and " " not in name, width=width)
         for row in rows:
             table.add_row(*(Text(cell.replace(" = ", "=")) for cell in row))

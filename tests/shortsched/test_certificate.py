@@ -174,3 +174,13 @@ def test_no_python_loop_over_jobs_or_machines_runs_without_a_look_at_the_clock(f
     finally:
         sys.settrace(previous)
     assert max(lines) < n / 2
+
+
+def test_a_table_of_wide_values_leaves_the_budget_to_the_one_that_decides(monkeypatch):
+    monkeypatch.setattr("shortsched.certificate._MAX_CELLS", 20_000)
+    weights = [2**60, 1, 20, 20, 50]
+    times = [[4999, None], [1, None], [None, 2000], [None, 2001], [None, 4000]]
+    instance = Instance(times, counts=[8, 1, 1, 1, 1], weights=weights, rejection_budget=7 * 2**60 + 36)
+    check_certificate(instance, Fraction(5000), Certificate(tuple(weights), 1))
+    with pytest.raises((ScheduleError, LimitError)):
+        check_certificate(instance, Fraction(10_000), Certificate(tuple(weights), 1))
