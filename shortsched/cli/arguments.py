@@ -1,4 +1,4 @@
-"""The flags, and what they mean to the reader."""
+"""Defines the flags, and turns them into the reader's settings and the fields of an `Instance`."""
 
 import argparse
 import re

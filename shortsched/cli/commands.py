@@ -10,7 +10,7 @@ from pathlib import Path
 from shortsched.certificate import check_certificate
 from shortsched.cli.arguments import fields_of, settings_of
 from shortsched.cli.compiling import compiling_announced
-from shortsched.cli.progress import solve_in_view
+from shortsched.cli.progress import solve_with_progress
 from shortsched.cli.shards import check_finished, check_shard, print_shard
 from shortsched.cli.summary import (
     OBJECTIVE_NAMES,
@@ -46,7 +46,7 @@ def solve_file(arguments: argparse.Namespace) -> int:
     if is_shard:
         check_shard(arguments, jobs.instance)
     limits = Limits(arguments.time_limit)
-    result = solve_in_view(jobs, arguments)
+    result = solve_with_progress(jobs, arguments)
     is_interrupted = result.stopped and limits.seconds_left > 0
     if is_shard:
         check_finished(result)
@@ -77,7 +77,7 @@ def solve_file(arguments: argparse.Namespace) -> int:
 def _add_certificate(
     result: Result, jobs: Jobs, extras: dict[str, object], arguments: argparse.Namespace
 ) -> None:
-    """The schedule is already verified and saved, so nothing that happens here can lose it."""
+    """Search for a certificate. The schedule is already verified and saved, so nothing here can lose it."""
     from shortsched.auto.configuration.certifying import find_certificate
 
     limits, objective = Limits(arguments.time_limit, arguments.memory_limit), result.objective

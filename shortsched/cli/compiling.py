@@ -17,14 +17,14 @@ _NOTE = (
 def compiling_announced(
     show: Callable[[str], None] = lambda line: print(line, file=sys.stderr),
 ) -> AbstractContextManager[None]:
-    """Within this, the first compilation shows a note."""
+    """Return a context in which the first compilation shows a note."""
     from shortsched.frame.compiled import on_compilation
 
     return on_compilation(cache(lambda: show(_NOTE)))
 
 
 def compile_kernels() -> int:
-    """Do what `warm_up` does, with a line for each part. The status is 1 if the cache did not keep it."""
+    """Do what `warm_up` does, with a line for each rehearsal. Return 1 if the cache did not keep it all."""
     from shortsched.frame.compiled import is_all_cached
     from shortsched.rehearsal import REHEARSALS
 

@@ -15,7 +15,7 @@ from shortsched.errors import InputError, LimitError, UnsupportedError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """0 with a (valid) schedule, 1 without one, and 2 for bad input."""
+    """Run the command. Return 0 with a (valid) schedule, 1 without one, and 2 for bad input."""
     if argv is None:
         # The process is ours. Collecting garbage among Numba's objects would take a third of a short run.
         gc.set_threshold(500_000)

@@ -1,4 +1,4 @@
-"""Solving, with a word on standard error while it takes long."""
+"""Runs a solve, and shows its progress on standard error when it takes long."""
 
 import argparse
 import shutil
@@ -22,7 +22,7 @@ _QUIET_SECONDS = 2.0
 
 
 class Display:
-    """One line that is rewritten on a terminal. In a log, a line when the bounds have moved."""
+    """Shows the bounds: on a terminal in one line that is rewritten, and in a log whenever they change."""
 
     def __init__(self, jobs: Jobs) -> None:
         self._jobs = jobs
@@ -80,7 +80,7 @@ class Display:
         self._width = len(text)
 
 
-def solve_in_view(jobs: Jobs, arguments: argparse.Namespace) -> Result:
+def solve_with_progress(jobs: Jobs, arguments: argparse.Namespace) -> Result:
     """Solve as the flags say, showing progress and the first compilation."""
     display = Display(jobs)
     with display.running(), compiling_announced(display.message):

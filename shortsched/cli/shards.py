@@ -1,4 +1,4 @@
-"""`--shard`: one machine's part of a plan that every worker finds for itself."""
+"""`--shard` prints one machine's jobs, from a schedule that every worker computes for itself."""
 
 import argparse
 import sys
@@ -41,7 +41,7 @@ def check_finished(result: Result) -> None:
 
 
 def print_shard(result: Result, shard: int) -> int:
-    """In the order of the names, and in UTF-8 whatever the locale. Returns how many there are."""
+    """Print the sorted names of a shard's jobs, in UTF-8 whatever the locale. Return how many there are."""
     assert result.placement is not None
     rows, machines, copies = result.placement
     is_here = machines == shard - 1

@@ -1,4 +1,4 @@
-"""What a person reads."""
+"""Formats what the command prints for a person: what was read, the result and the table of machines."""
 
 import math
 import shutil
@@ -22,13 +22,13 @@ OBJECTIVE_NAMES = {"cmax": "makespan", "lmax": "largest lateness", "weighted_tar
 _MOST_MACHINES = 40
 
 
-def say(kind: str, message: object) -> None:
-    """A note or an error. All go to standard error, so that standard output holds only the result."""
-    print(f"{kind}: {printable(str(message))}", file=sys.stderr)
+def say(label: str, message: object) -> None:
+    """Print a note or an error to standard error, so that standard output holds only the result."""
+    print(f"{label}: {printable(str(message))}", file=sys.stderr)
 
 
 def what_was_read(jobs: Jobs) -> str:
-    """How many jobs, from where, in which unit, and their total: enough to see a wrong reading at once."""
+    """Say how many jobs were read, from where, in which unit and with what total, to expose a misreading."""
     instance, units = jobs.instance, jobs.units
     times = integers(instance.times.scaled, largest(instance.times.scaled) * instance.n)
     if is_table := times.ndim == 2:
@@ -48,7 +48,7 @@ def what_was_read(jobs: Jobs) -> str:
 
 
 def objective_text(instance: Instance, value: Fraction, units: Units, exactly: bool = True) -> str:
-    """Rounded for reading, with the exact value beside it if that differs and is short."""
+    """Round a value for reading, with the exact value beside it if that differs and is short."""
     units = Units() if instance.objective == "weighted_tardy" else units
     text, exact = units.rounded(value), str(value)
     if not exactly or Fraction(Units().rounded(value)) == value:
@@ -57,7 +57,7 @@ def objective_text(instance: Instance, value: Fraction, units: Units, exactly: b
 
 
 def gap_text(gap: Fraction) -> str:
-    """In percent, rounded up to two digits so that it stays a guarantee."""
+    """Write a gap in percent, rounded up to two digits so that it stays a guarantee."""
     if gap < Fraction(1, 10**8):
         return "under 0.000001%" if gap else "0%"
     scale = 10 ** max(0, 1 - math.floor(math.log10(100 * gap)))
@@ -65,7 +65,7 @@ def gap_text(gap: Fraction) -> str:
 
 
 def headline(result: Result, units: Units) -> str:
-    """The objective, and how sure it is."""
+    """Give the objective, and either that it is optimal or its gap."""
     name = OBJECTIVE_NAMES[result.instance.objective]
     if result.objective is None or result.gap is None:
         return "There is no schedule" if result.infeasible else "No schedule was found"
@@ -109,8 +109,8 @@ def _machine_table(instance: Instance, used: dict[int, Lane], rejected: Indices,
 
     first, *others = (max(map(cell_len, column)) for column in zip(*rows, strict=True))
     lines = ["  ".join([set_cell_size(name, first), *map(str.rjust, cells, others)]) for name, *cells in rows]
-    room = max(30, shutil.get_terminal_size((100, 24)).columns - len(lines[0]) - 3)
-    lists = [_job_list(instance, jobs, copies, room) for jobs, copies in held]
+    width = max(30, shutil.get_terminal_size((100, 24)).columns - len(lines[0]) - 3)
+    lists = [_job_list(instance, jobs, copies, width) for jobs, copies in held]
     lines[1:] = [f"{line}  {text}".rstrip() for line, (text, _) in zip(lines[1:], lists, strict=True)]
     if (unseen := instance.machines - _MOST_MACHINES) > 0:
         lines.insert(1 + _MOST_MACHINES, f"and {unseen:,} more machines")
@@ -119,13 +119,13 @@ def _machine_table(instance: Instance, used: dict[int, Lane], rejected: Indices,
     return lines
 
 
-def _job_list(instance: Instance, jobs: Indices, copies: Indices, room: int) -> tuple[str, bool]:
-    """As many names as fit, and whether that is all of them."""
+def _job_list(instance: Instance, jobs: Indices, copies: Indices, width: int) -> tuple[str, bool]:
+    """Return as many names as fit in `width`, and whether that is all of them."""
     text = ""
-    for rank, (job, count) in enumerate(zip(jobs[:room].tolist(), copies[:room].tolist(), strict=True)):
+    for rank, (job, count) in enumerate(zip(jobs[:width].tolist(), copies[:width].tolist(), strict=True)):
         name = printable(instance.job_name(job))
         longer = text + ", " * (rank > 0) + (name if count == 1 else f"{count:,} x {name}")
-        if cell_len(longer) > room - len(", ...") * (rank < len(jobs) - 1):
-            return f"{text}, ..." if text else f"{set_cell_size(longer, room - 4).rstrip()}...", False
+        if cell_len(longer) > width - len(", ...") * (rank < len(jobs) - 1):
+            return f"{text}, ..." if text else f"{set_cell_size(longer, width - 4).rstrip()}...", False
         text = longer
     return text, True

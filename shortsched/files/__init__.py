@@ -1,4 +1,4 @@
-"""Users' files: jobs and schedules in, schedules and charts out."""
+"""Reads users' files of jobs, and writes, draws and checks their schedules. Start at `reader.py`."""
 
 from shortsched.files.reader import read
 

@@ -1,4 +1,4 @@
-"""From a table with a row for each job to the fields of an `Instance`."""
+"""Turns a table with a row for each job into the fields of an `Instance`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +10,7 @@ from shortsched.files.columns.headings import ColumnRoles
 from shortsched.files.columns.roles import columns_in_use
 from shortsched.files.columns.times import TimeColumns
 from shortsched.files.source import Source
-from shortsched.files.totals.dropping import drop_by_layout, drop_remarks, drop_sums
+from shortsched.files.totals.dropping import drop_merged_and_formulas, drop_remarks, drop_sums
 from shortsched.files.units import Units
 
 
@@ -22,27 +22,31 @@ def table_fields(
     are_tests: bool = False,
     has_header: bool = True,
 ) -> tuple[dict[str, Any], Units]:
-    """`given` holds the caller's fields. Eligibility stays a `Column`. Among tests, no row is a total."""
-    layout = columns_in_use(source, table, given)
-    roles = layout.roles
+    """Return the fields that the table gives, and the unit of its times.
+
+    `given` holds the caller's fields. With `are_tests`, no row is taken for a total. The eligible machines
+    are returned as a `Column` of text, since the machines may not be known yet.
+    """
+    column_roles = columns_in_use(source, table, given)
+    roles = column_roles.roles
     before = table.cells[roles["name"]] if "name" in roles else []
     if not are_tests:
-        drop_by_layout(source, table, layout)
-        drop_remarks(source, table, layout)
+        drop_merged_and_formulas(source, table, column_roles)
+        drop_remarks(source, table, column_roles)
     if not table.lines:
         raise InputError("there are no jobs under the header")
     numbers = TimeColumns(
-        source, table, layout, are_times=has_header and "time" not in source.settings.columns
+        source, table, column_roles, are_times=has_header and "time" not in source.settings.columns
     )
-    times = None if are_tests else drop_sums(source, table, layout, numbers)
+    times = None if are_tests else drop_sums(source, table, column_roles, numbers)
 
     if len(before) > len(table.lines):
         kept = set(table.cells[roles["name"]])
         source.left_out = [name for name in before if name not in kept and not COMMENT.match(name)]
 
     fields: dict[str, Any] = {}
-    if layout.machines:
-        fields["machine_names"] = list(layout.machines)
+    if column_roles.machines:
+        fields["machine_names"] = list(column_roles.machines)
         fields["times"], fields["runnable"] = numbers.time_table()
     else:
         fields["times"] = (
@@ -67,13 +71,14 @@ def table_fields(
     if "count" in roles and fields["counts"].denominator != 1:
         row = next(row for row, count in enumerate(fields["counts"]) if count.denominator != 1)
         raise table.column(roles["count"]).error(row, "is not a whole number")
-    source.origin = source.origin or _columns_read(table, layout)
+    source.origin = source.origin or _columns_read(table, column_roles)
     return fields, numbers.units
 
 
-def _columns_read(table: CellTable, layout: ColumnRoles) -> str:
-    roles = {index: role for role, index in layout.roles.items()} | dict.fromkeys(
-        layout.machines.values(), "time"
+def _columns_read(table: CellTable, column_roles: ColumnRoles) -> str:
+    """Name the columns that were used, for the line that tells the user what was read."""
+    roles = {index: role for role, index in column_roles.roles.items()} | dict.fromkeys(
+        column_roles.machines.values(), "time"
     )
     named = [
         shown(heading) + f" ({role})" * (role not in heading.casefold())

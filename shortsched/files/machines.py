@@ -1,4 +1,4 @@
-"""Machines by name: in `machines=`, and in a column of eligible machines."""
+"""Looks up machines by name, in `machines=` and in a column of eligible machines."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,7 @@ _EVERY_MACHINE = ("", "*", "all", "any")
 
 
 def with_machine_names(fields: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields, where `machines` may be a list of names."""
+    """Return the fields, with a list of names under `machines` moved to `machine_names`."""
     fields = dict(fields)
     if is_listing(fields.get("machines")):
         names = list(fields.pop("machines"))
@@ -38,7 +38,7 @@ class MachineIndex:
         return f"there is no machine {shown(name)}; the machines are {listed(self.names)} (see --machines)"
 
     def eligible(self, entries: Column | list[Any]) -> list[Any]:
-        """The machines of each job by index, from a table's column or from lists that hold names."""
+        """Return each job's eligible machines as indices, from a table's column or from lists of names."""
         if not isinstance(entries, Column):
             return [
                 self._numbered(row, f"eligible[{job}]") if isinstance(row, list) else row

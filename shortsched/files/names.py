@@ -1,4 +1,4 @@
-"""Job names on their way out, and back in."""
+"""Escapes job names for terminals and spreadsheets, and matches them again when they are read back."""
 
 import re
 from collections.abc import Iterable
@@ -17,14 +17,14 @@ _GUARD = re.compile(rf"\A'(?={_FORMULA}| *[\t\r\n])|{_SPLIT}'(?={_FORMULA})")
 
 
 def printable(name: str) -> str:
-    """On one line, with control characters spelt out so that no terminal obeys them."""
+    """Return the name on one line, with control characters spelt out so that no terminal obeys them."""
     if name.isprintable():
         return name
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in " ".join(name.split()))
 
 
 def as_text_cell(name: str) -> str:
-    """A CSV cell that a spreadsheet shows, and never runs."""
+    """Return the name as a CSV cell that a spreadsheet shows as text, and never runs as a formula."""
     return _UNGUARDED.sub("'", name.replace("\0", printable("\0")))
 
 
@@ -51,7 +51,7 @@ def guarded_names(cells: Iterable[str], names: Iterable[str]) -> dict[str, str]:
 
 
 def name_key(name: str) -> str:
-    """What is left of a name after any trip through a spreadsheet or a CSV file, or in a log."""
+    """Return a form of the name that stays the same after a trip through a spreadsheet, CSV or a log."""
     return printable(" ".join(name.replace("\ufeff", "").split()).lstrip("' ").removesuffix(":"))
 
 

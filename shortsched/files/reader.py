@@ -1,4 +1,15 @@
-"""`read`: find out what kind of file it is, and make an `Instance` of it."""
+"""`read` chooses the format of a file, and makes an `Instance` of what the file holds.
+
+`_file_fields` is where the format is chosen. It first goes by `Source.format`, which is --format or else what
+the file's start or suffix shows (xlsx, JUnit XML or JSON). Any other text is offered to the formats in turn,
+and the first that recognises it reads it. A plain list of times comes last.
+
+To add a format, write a module in `formats/` with a function that takes a `Source` and returns a `CellTable`,
+or None if the file is not in that format. `interval_table` in `formats/logs.py` is a short example. Call it
+in `_file_fields`, before any format that would also accept such a file, and pass the table to `table_fields`,
+which deals with headings, units and totals. If --format is to name the format, add the name to `CHOICES` in
+`source.py` and test `source.format` for it.
+"""
 
 import os
 import re
@@ -39,7 +50,7 @@ _PER_MACHINE = ("machine_names", "speeds", "capacities")
 class Jobs(NamedTuple):
     """An instance, the unit of its times, what was skipped or assumed, and where in the file it was found.
 
-    With `groups`, the listed jobs that have the same one run on one machine. "" is no group.
+    `groups` gives each listed job's group, or "" for none. The jobs of a group run on one machine.
     """
 
     instance: Instance
@@ -102,7 +113,7 @@ def read(
 def read_jobs(
     path: FilePath | Paths, settings: Settings, given: Mapping[str, Any], *, for_shards: bool = False
 ) -> Jobs:
-    """`read`, with all that it learnt about the file."""
+    """Do what `read` does, and return the unit, the notes and the groups with the instance."""
     for name in given.keys() - FIELDS:
         raise InputError(f"{shown(name)} is not a field; the fields are {', '.join(FIELDS)}")
     for role in settings.columns.keys() - ROLES:
@@ -143,7 +154,7 @@ def _repeated_names(instance: Instance) -> list[str]:
 def _for_shards(
     source: Source, instance: Instance, groups: Sequence[str] | None, repeated: list[str]
 ) -> tuple[Instance, Sequence[str] | None]:
-    """Shards list names. So each must stand for one job, and none may be lost to a guess."""
+    """Merge the jobs that share a name, since a shard lists names, and refuse to lose a job to a guess."""
     for name in source.left_out * (source.settings.totals is None):
         if not re.fullmatch(r"\W*(grand |sub-? ?)?totals?\W*", name, re.IGNORECASE):
             raise InputError(
@@ -172,7 +183,11 @@ def blaming(path: FilePath) -> Iterator[None]:
 
 
 def _file_fields(source: Source, others: Paths, given: Mapping[str, Any]) -> tuple[dict[str, Any], Units]:
-    """The readers in turn, from those that a file cannot fit by chance to the list of times."""
+    """Choose the format, and return the fields that the file gives and the unit of its times.
+
+    The order matters: formats that a file cannot fit by chance come first.
+    """
+    # Formats that --format names, or that the file shows beyond doubt.
     if others or source.format == "junit":
         return table_fields(source, junit_table(source, others), given, are_tests=True)
     if source.format == "json":
@@ -183,11 +198,14 @@ def _file_fields(source: Source, others: Paths, given: Mapping[str, Any]) -> tup
     if source.format is None and (table := interval_table(source) or report_table(source)):
         return table_fields(source, table, given, are_tests=True)
 
+    # Tables with a header: a workbook, Markdown, or delimited text such as CSV.
     score = partial(header_score, source.settings.columns)
     sheet = workbook_rows(source, score) if source.format == "xlsx" else markdown_rows(source, score)
     rows = sheet or delimited_rows(source, score)
     if rows is not None and (best := rows.best_header(score))[0]:
         return table_fields(source, to_table(rows, best[1], source.notes), given)
+
+    # Tables without a header, then lines of a name and a time, and last a list of times.
     if sheet is None:
         skip_count(source)
     splits = text_splits(source) if sheet is None else [sheet]
@@ -197,19 +215,22 @@ def _file_fields(source: Source, others: Paths, given: Mapping[str, Any]) -> tup
     return text_fields(source, has_machines)
 
 
-def _groups_of_tests(instance: Instance, kind: str) -> list[str]:
-    """Each name up to its first or last ::, leaving aside any in the brackets of its parameters."""
+def _groups_of_tests(instance: Instance, group_by: str) -> list[str]:
+    """Cut each name at its first or last ::, ignoring any in the brackets of its parameters."""
     paths = [
         name.partition("[")[0] if "::" in name.partition("[")[0] else name for name in instance.names or ()
     ]
-    if kind not in BY_TEST_NAME or not any("::" in path for path in paths):
+    if group_by not in BY_TEST_NAME or not any("::" in path for path in paths):
         raise InputError(
-            f"--group-by: there is no column {shown(kind)}, and no name such as file::class::test"
+            f"--group-by: there is no column {shown(group_by)}, and no name such as file::class::test"
         )
-    return [(path.partition("::") if kind == "file" else path.rpartition("::"))[0] or path for path in paths]
+    return [
+        (path.partition("::") if group_by == "file" else path.rpartition("::"))[0] or path for path in paths
+    ]
 
 
 def _instance(fields: dict[str, Any], given: Mapping[str, Any]) -> Instance:
+    """Build the instance from the file's fields, which the caller's `given` fields override."""
     if given.keys() & _PER_MACHINE:
         fields.pop("machines", None)
     runnable = fields.pop("runnable", None)

@@ -15,7 +15,7 @@ FilePath = str | os.PathLike[str]
 
 MAX_BYTES = 2**28
 MAX_ROWS = 10**7
-# Room for a time on each of the most machines.
+# Enough for a column of times for each machine, at the largest number of machines.
 MAX_COLUMNS = 110_000
 BENCHMARKS = ("p-cmax", "m-n-times", "n-m-times", "n-times", "bpplib", "machine-pairs")
 CHOICES = {
@@ -43,7 +43,7 @@ _FOREIGN = {
 
 @dataclass(kw_only=True)
 class Settings:
-    """What settles a file that could be read in two ways. Each is a flag of the command line."""
+    """The choices that settle a file that could be read in two ways. Each is a command-line flag."""
 
     format: str | None = None
     encoding: str | None = None
@@ -62,10 +62,10 @@ class Settings:
 
 
 class Source:
-    """One file being read. `notes` collects everything that was skipped or assumed.
+    """One file that is being read.
 
-    `origin` says where in it the jobs were found, unless that is in the columns of a table. `left_out` has
-    the names of the rows that were taken for sums.
+    `notes` collects everything that was skipped or assumed. `origin` says where in the file the jobs were
+    found. `left_out` has the names of the rows that were dropped as totals.
     """
 
     def __init__(self, path: FilePath, settings: Settings) -> None:
@@ -79,7 +79,7 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        """Decoded, with every kind of line end as a newline."""
+        """The decoded text, with every line ending turned into a newline."""
         text = self._decode().replace("\ufeff", "").rstrip("\x1a\0")
         for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028"):
             text = text.replace(line_end, "\n")
@@ -93,7 +93,7 @@ class Source:
 
     @cached_property
     def format(self) -> str | None:
-        """As given, or as the content shows. None for text that may be a table or times alone."""
+        """The format that the user gave, or that the start or suffix shows. None for any other text."""
         if self.settings.format:
             return self.settings.format
         if self.data.startswith(b"PK\x03\x04"):
@@ -107,9 +107,9 @@ class Source:
         return None
 
     def _decode(self) -> str:
-        for magic, kind in _FOREIGN.items():
+        for magic, description in _FOREIGN.items():
             if self.data.startswith(magic):
-                raise InputError(f"the file is {kind}")
+                raise InputError(f"the file is {description}")
         encoding = self.settings.encoding or _evident_encoding(self.data)
         try:
             return self.data.decode(encoding or "utf-8")
@@ -151,7 +151,7 @@ def _read_bytes(path: FilePath) -> bytes:
 
 
 def _evident_encoding(data: bytes) -> str | None:
-    """From a byte-order mark, or from the zero bytes that UTF-16 puts beside each digit."""
+    """Infer the encoding from a byte-order mark, or from the zero bytes that UTF-16 puts beside digits."""
     for marks, encoding in _MARKS.items():
         if data.startswith(marks):
             return encoding

@@ -24,37 +24,48 @@ def unit_named(word: str) -> str | None:
 
 
 class Units(NamedTuple):
-    """What 1 stands for in a file's times, if it says. With `clock` they are seconds, shown as h:mm:ss."""
+    """What 1 stands for in a file's times, if the file says. `clock` means seconds, shown as h:mm:ss."""
 
     name: str = ""
     clock: bool = False
 
-    def cell(self, top: int, bottom: int) -> str:
-        """For a spreadsheet: exact if a decimal can be, and otherwise to 15 digits or more."""
-        if bottom == 1 and not self.clock:
-            return str(top)
-        bottom, top = bottom // (divisor := math.gcd(top, bottom)), top // divisor
-        ends = pow(10, bottom.bit_length(), bottom) == 0
-        return self._written(top, bottom, bottom.bit_length() if ends else _places(top, bottom, 15))
+    def cell(self, numerator: int, denominator: int) -> str:
+        """Write a fraction for a spreadsheet: exactly if its decimal ends, or else to 15 digits or more."""
+        if denominator == 1 and not self.clock:
+            return str(numerator)
+        denominator, numerator = (
+            denominator // (divisor := math.gcd(numerator, denominator)),
+            numerator // divisor,
+        )
+        terminates = pow(10, denominator.bit_length(), denominator) == 0
+        return self._written(
+            numerator,
+            denominator,
+            denominator.bit_length() if terminates else _places(numerator, denominator, 15),
+        )
 
     def rounded(self, value: Fraction, digits: int = 7) -> str:
-        """For a person: to `digits` digits, but at least three decimals, and with the unit."""
-        top, bottom = value.as_integer_ratio()
-        text = self._written(top, bottom, _places(top, bottom, digits))
+        """Write a value for a person: to `digits` digits but at least three decimals, and with the unit."""
+        numerator, denominator = value.as_integer_ratio()
+        text = self._written(numerator, denominator, _places(numerator, denominator, digits))
         return f"{text} {self.name}" if self.name and not self.clock else text
 
-    def _written(self, top: int, bottom: int, places: int) -> str:
-        whole, rest = divmod((2 * abs(top) * 10**places + bottom) // (2 * bottom), 10**places)
+    def _written(self, numerator: int, denominator: int, places: int) -> str:
+        whole, rest = divmod((2 * abs(numerator) * 10**places + denominator) // (2 * denominator), 10**places)
         head = f"{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}" if self.clock else str(whole)
-        return "-" * (top < 0) + head + f".{rest:0{places}}".rstrip("0").rstrip(".")
+        return "-" * (numerator < 0) + head + f".{rest:0{places}}".rstrip("0").rstrip(".")
 
 
-def exact_text(top: int, bottom: int) -> str:
-    """As `str` writes a Fraction, without making one."""
-    divisor = math.gcd(top, bottom)
-    return str(top // divisor) if bottom == divisor else f"{top // divisor}/{bottom // divisor}"
+def exact_text(numerator: int, denominator: int) -> str:
+    """Write a fraction as `str` writes a Fraction, without the cost of making one."""
+    divisor = math.gcd(numerator, denominator)
+    return (
+        str(numerator // divisor)
+        if denominator == divisor
+        else f"{numerator // divisor}/{denominator // divisor}"
+    )
 
 
-def _places(top: int, bottom: int, digits: int) -> int:
-    size = math.floor(math.log10(abs(top)) - math.log10(bottom)) + 1 if top else 0
+def _places(numerator: int, denominator: int, digits: int) -> int:
+    size = math.floor(math.log10(abs(numerator)) - math.log10(denominator)) + 1 if numerator else 0
     return max(3, digits - size)

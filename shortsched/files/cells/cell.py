@@ -1,4 +1,4 @@
-"""Cells are texts. These say what else a file knows of one."""
+"""A cell is a `str`. These subclasses mark what else the file says about it, and `Column` holds cells."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -12,7 +12,7 @@ class Typed(str):
 
 
 class Measured(str):
-    """A number whose unit stands apart: in its cell's format, or in another column."""
+    """A number whose unit is given elsewhere: in its cell's number format, or in another column."""
 
     number: str
     unit: str
@@ -28,7 +28,7 @@ class Measured(str):
 
 
 class Summed(Typed):
-    """A formula that adds up other cells of its own column."""
+    """The value of a formula that adds up other cells of its own column."""
 
 
 class Continued(Typed):
@@ -36,7 +36,7 @@ class Continued(Typed):
 
 
 class Column(NamedTuple):
-    """Cells without stray spaces. `place` says where the cell with an index is, such as "line 7"."""
+    """The stripped cells under one heading. `place(index)` says where a cell is, such as "line 7"."""
 
     label: str
     cells: Sequence[str]

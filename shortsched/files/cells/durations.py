@@ -1,4 +1,4 @@
-"""The one grammar of durations, and that of sizes in bytes. Both are exact."""
+"""Parses durations such as 1h 30m, and sizes such as 1.5GiB, exactly. Every format shares this grammar."""
 
 import re
 from collections.abc import Callable
@@ -25,18 +25,18 @@ _SIZE = re.compile(rf"({_NUMBER})\s?(?:([kKMGTP])(i?)([bB]?)|([mgt])()(b)|B|[bB]
 
 
 class Duration(NamedTuple):
-    """`units` are those that it was written in, in that order."""
+    """A duration in seconds, and the units that it was written in, in their written order."""
 
     seconds: Fraction
     units: list[str]
 
 
 class HoursOrMinutes(Exception):
-    """Such as 1:30, with nothing to settle it."""
+    """Raised for a duration such as 1:30 when nothing says whether it is h:mm or m:ss."""
 
 
 def to_duration(text: str, decimal: Decimal, clock: str | None) -> Duration | None:
-    """1:30:00, 1h 30m, 1h30, 1 hour and 30 minutes, PT1H30M or 0-01:30:00. `clock` settles 1:30."""
+    """Parse 1:30:00, 1h 30m, 1h30, 1 hour and 30 minutes, PT1H30M or 0-01:30:00. `clock` settles 1:30."""
     if match := _CLOCK.fullmatch(text):
         return _on_a_clock(match, clock)
     if text[:1] == "P":
@@ -76,7 +76,7 @@ def _on_a_clock(match: re.Match[str], clock: str | None) -> Duration | None:
 
 
 def to_bytes(text: str, decimal: Decimal) -> Fraction | None:
-    """1K and 1KiB are 1,024 bytes, as `du -h` has it, and 1kB is 1,000."""
+    """Parse a size. 1K and 1KiB are 1,024 bytes, as `du -h` has it, and 1kB is 1,000."""
     if not (match := _SIZE.fullmatch(text)) or (amount := decimal(match[1])) is None:
         return None
     prefix, binary, byte = match.groups("")[4:] if match[5] else match.groups("")[1:4]

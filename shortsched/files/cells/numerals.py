@@ -1,4 +1,4 @@
-"""Numbers and durations as people write them, read exactly."""
+"""Reads columns of numbers, durations and sizes exactly, in the forms that people write them in."""
 
 import math
 import re
@@ -43,12 +43,12 @@ def is_numeral(text: str) -> bool:
 
 
 def any_duration(text: str) -> Duration | None:
-    """As some setting would read it."""
+    """Parse a duration with whichever decimal mark fits, to test whether the text is one."""
     return to_duration(text, _either_decimal, "m:ss") if len(text) <= MAX_DIGITS else None
 
 
 def units_in_cells(columns: Sequence[Column], notes: list[str], *, are_times: bool) -> Units | None:
-    """Seconds or bytes, if some cell says its own unit. 512M is minutes only in columns that `are_times`."""
+    """Return seconds or bytes if some cell gives its own unit. 512M is minutes only with `are_times`."""
     text = "\n".join("\n".join(column.cells) for column in columns)
     if not (re.search(r"[^0-9.,\n]", text) and _UNIT_MARK.search(text)):
         return None
@@ -65,7 +65,7 @@ def units_in_cells(columns: Sequence[Column], notes: list[str], *, are_times: bo
 
 
 def note_bare_seconds(column: Column, notes: list[str]) -> None:
-    """Beside h:mm:ss, a bare number is taken as seconds, which its writer may not have meant."""
+    """Add a note if a number without a unit stands among durations, since it is read as seconds."""
     for row, cell in enumerate(column.cells):
         if re.fullmatch(r"[\d.,]+", cell) and cell.strip("0.,"):
             notes.append(column.remark(row, "has no unit, and is read as seconds"))
@@ -91,44 +91,49 @@ class Numerals:
         second: Fraction | None = None,
         sizes: bool = False,
     ) -> Numbers:
-        """Bare numbers are multiplied by `scale`. Durations need to be told what a `second` is worth.
+        """Read a column exactly, or raise an InputError that names the cell at fault.
 
-        With `sizes`, the units are those of bytes.
+        An empty cell counts as `blank`. Numbers without a unit are multiplied by `scale`. Durations are
+        accepted only if `second` gives the length of a second in the result's unit. With `sizes`, cells may
+        be sizes in bytes.
         """
         cells = column.cells
         if scale == 1 and (numbers := self._read_in_bulk(cells)) is not None:
             return numbers
-        tops, bottoms, distinct = [], [], {1: 1}
-        (scale_top, scale_bottom), is_in_seconds = scale.as_integer_ratio(), second == 1
+        numerators, denominators, distinct = [], [], {1: 1}
+        (scale_numerator, scale_denominator), is_in_seconds = scale.as_integer_ratio(), second == 1
         for index, cell in enumerate(cells):
             if not cell and blank is not None:
-                top, bottom = blank, 1
+                numerator, denominator = blank, 1
             elif ratio := self._bare(cell):
-                top, bottom = ratio[0] * scale_top, ratio[1] * scale_bottom
+                numerator, denominator = ratio[0] * scale_numerator, ratio[1] * scale_denominator
             elif sizes and len(cell) <= MAX_DIGITS and (size := to_bytes(cell, self._number)) is not None:
-                top, bottom = size.as_integer_ratio()
+                numerator, denominator = size.as_integer_ratio()
             elif second is not None and not sizes and (seconds := self._duration(column, index)) is not None:
-                top, bottom = (seconds if is_in_seconds else seconds * second).as_integer_ratio()
+                numerator, denominator = (seconds if is_in_seconds else seconds * second).as_integer_ratio()
             else:
                 raise column.error(
                     index, "is a time among sizes" if sizes and any_duration(cell) else self._fault(cell)
                 )
-            if top < 0 and not signed:
+            if numerator < 0 and not signed:
                 raise column.error(index, "is negative")
-            if max(abs(top), bottom).bit_length() > 3.32 * MAX_DIGITS:
+            if max(abs(numerator), denominator).bit_length() > 3.32 * MAX_DIGITS:
                 raise column.error(index, f"has more than {MAX_DIGITS} digits, the limit")
-            tops.append(top)
-            bottoms.append(distinct.setdefault(bottom, bottom))
+            numerators.append(numerator)
+            denominators.append(distinct.setdefault(denominator, denominator))
         common = 1
-        for bottom in distinct:
-            if (common := math.lcm(common, bottom)) >= 10**MAX_DIGITS:
+        for denominator in distinct:
+            if (common := math.lcm(common, denominator)) >= 10**MAX_DIGITS:
                 raise InputError(f"{column.label} needs a common denominator of over {MAX_DIGITS} digits")
-        scaled = [top * (common // bottom) for top, bottom in zip(tops, bottoms, strict=True)]
+        scaled = [
+            numerator * (common // denominator)
+            for numerator, denominator in zip(numerators, denominators, strict=True)
+        ]
         divisor = math.gcd(common, *scaled)
         return Numbers(integers([value // divisor for value in scaled]), common // divisor)
 
     def _read_in_bulk(self, cells: Sequence[str]) -> Numbers | None:
-        """Plain decimals of up to 15 digits, which come back unchanged from floats."""
+        """Read plain decimals of up to 15 digits quickly through floats, which keep them unchanged."""
         if max(map(len, cells), default=0) > 15 or re.search(f"[^0-9{self._point}]", "".join(cells)):
             return None
         try:
@@ -138,6 +143,7 @@ class Numerals:
         return to_numbers(np.array(values), "a column")
 
     def _bare(self, cell: str) -> tuple[int, int] | None:
+        """Return the numerator and denominator of a number without a unit, or None."""
         if len(cell) > MAX_DIGITS or ":" in cell:
             return None
         point = "." if isinstance(cell, Typed) else self._point
@@ -162,6 +168,7 @@ class Numerals:
         return None if duration is None else duration.seconds
 
     def _fault(self, cell: str) -> str:
+        """Say why a cell cannot be read."""
         if not cell:
             return "is empty"
         if cell.startswith("="):
@@ -177,7 +184,7 @@ class Numerals:
         return "is not a number"
 
     def _find_decimal_mark(self, columns: Sequence[Column], separator: str | None) -> str:
-        """The first number that fits only one mark decides. 1,500 and 1.500 fit both."""
+        """Infer the decimal mark from the first number that fits only one. 1,500 and 1.500 fit both."""
         doubtful: dict[str, tuple[Column, int]] = {}
         for column, index, number in _punctuated(columns):
             fitting = [point for point in ".," if _decimal(number, point)]
@@ -200,12 +207,13 @@ class Numerals:
 
 @lru_cache(64)
 def _clock_in(heading: str) -> str | None:
-    """As in "time (mm:ss)"."""
+    """Return the clock format that a heading such as "time (mm:ss)" states."""
     match = re.search(r"[(\[]\s*(?:(h+:mm)|m+:ss)\s*[)\]]", heading.lower())
     return match and ("h:mm" if match[1] else "m:ss")
 
 
 def _punctuated(columns: Sequence[Column]) -> Iterator[tuple[Column, int, str]]:
+    """Yield each number that has a point or a comma, with its column and index."""
     for column in columns:
         for index, cell in enumerate(column.cells):
             marked = (

@@ -1,4 +1,4 @@
-"""Rows of cells from any kind of file, and the header among them."""
+"""`Rows` holds a file's rows before the header is known, and `CellTable` the columns under the header."""
 
 import re
 from array import array
@@ -27,22 +27,25 @@ HeaderScore = Callable[[list[str]], int]
 
 
 class Rows(NamedTuple):
-    """`head` holds the first rows, and `rest` yields the others. `word` is what the numbers count."""
+    """The rows of a file: `head` holds the first ones, and `rest` yields the others.
+
+    `row_word` is what messages call a row, such as "line".
+    """
 
     head: list[Row]
     rest: Iterator[Row]
     separator: str | None = None
-    word: str = "line"
+    row_word: str = "line"
 
     @classmethod
-    def of(cls, rows: Iterator[Row], separator: str | None = None, word: str = "line") -> "Rows":
-        return cls(list(islice(rows, HEADER_WITHIN)), rows, separator, word)
+    def of(cls, rows: Iterator[Row], separator: str | None = None, row_word: str = "line") -> "Rows":
+        return cls(list(islice(rows, HEADER_WITHIN)), rows, separator, row_word)
 
     def best_header(self, score: HeaderScore) -> tuple[int, int]:
-        """The best score, and the position in `head` of the row that has it and is no mere title."""
+        """Return the best score, and the position in `head` of the header that has it."""
         scores = [score(cells) for _, cells in self.head] or [0]
         at = scores.index(best := max(scores))
-        # A title has no numbers under it before the header comes, and no more words than that.
+        # A title may score as well as the header. Move on to a later row with as many words and no numbers.
         for later in range(at + 1, len(scores) * bool(best)):
             cells, title = self.head[later][1], self.head[at][1]
             if (
@@ -63,27 +66,28 @@ def _words(cells: list[str]) -> int:
 
 @dataclass
 class CellTable:
-    """The columns under a header."""
+    """The columns of cells under a header. `lines` has each row's number in the file."""
 
     header: list[str]
     cells: list[list[str]]
     lines: Sequence[int]
     separator: str | None
-    word: str
+    row_word: str
     # Where rows have no line numbers, the first cell helps to find one.
     names_rows: bool = False
     # Whether a row that is called a total has been dropped.
     has_total: bool = False
 
     def place(self, row: int) -> str:
+        """Say where a row is in the file, such as "line 7"."""
         name = f" ({shown(self.cells[0][row])})" if self.names_rows else ""
-        return f"{self.word} {self.lines[row]}{name}"
+        return f"{self.row_word} {self.lines[row]}{name}"
 
     def column(self, index: int) -> Column:
         return Column(self.header[index], self.cells[index], self.place)
 
     def label(self, row: int, names: int | None) -> str:
-        """The place of a row, with its name if it has one."""
+        """Say where a row is, and give its name if it has one."""
         name = "" if names is None or self.names_rows else self.cells[names][row]
         return self.place(row) + f" ({shown(name)})" * bool(name)
 
@@ -95,9 +99,9 @@ class CellTable:
 
 
 def to_table(rows: Rows, header_at: int, notes: list[str]) -> CellTable:
-    """The table whose header is `rows.head[header_at]`."""
+    """Build the table whose header is `rows.head[header_at]`."""
     for line, cells in rows.head[:header_at]:
-        notes.append(f"{rows.word} {line} is above the header, and skipped: {quoted(cells)}")
+        notes.append(f"{rows.row_word} {line} is above the header, and skipped: {quoted(cells)}")
     header = rows.head[header_at][1]
     width, lines = len(header), array("q")
     flat: list[str] = []
@@ -125,10 +129,12 @@ def to_table(rows: Rows, header_at: int, notes: list[str]) -> CellTable:
             flat += cells
     check_row_count(len(lines))
     if repeats:
-        notes.append(f"the header is repeated, and skipped, in {rows.word} {listed(repeats)}")
+        notes.append(f"the header is repeated, and skipped, in {rows.row_word} {listed(repeats)}")
     if beside:
-        notes.append(f"cells to the right of the header are ignored in {rows.word} {listed(beside)}")
-    return CellTable(header, [flat[index::width] for index in range(width)], lines, rows.separator, rows.word)
+        notes.append(f"cells to the right of the header are ignored in {rows.row_word} {listed(beside)}")
+    return CellTable(
+        header, [flat[index::width] for index in range(width)], lines, rows.separator, rows.row_word
+    )
 
 
 def quoted(cells: Sequence[str]) -> str:
@@ -136,5 +142,5 @@ def quoted(cells: Sequence[str]) -> str:
 
 
 def listed(items: Sequence[object], most: int = 8) -> str:
-    """The first few, and how many more there are."""
+    """List the first few items for a message, and say how many more there are."""
     return ", ".join(map(str, items[:most])) + (f" and {len(items) - most:,} more" * (len(items) > most))

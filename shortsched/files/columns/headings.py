@@ -1,4 +1,4 @@
-"""Which column of a table of jobs is which."""
+"""Recognises headings, and so finds the role (name, time, count and so on) of each column."""
 
 import re
 from collections.abc import Mapping
@@ -35,7 +35,7 @@ _LIKE_A_TIME = re.compile(
     r"|\w+\.(?:time|duration)",
     re.IGNORECASE,
 )
-# After "time", these tell kinds of time apart, and not machines.
+# After "time", these words say which time is meant, and name no machine.
 _NO_MACHINE = re.compile(
     r"estimated?|est|spent|remaining|left|actual|planned|plan|logged|taken|needed|required|elapsed|used|total"
     r"|start(?:ed)?|end(?:ed)?|finish(?:ed)?|min|max|mean|avg|average|median|limit|stamp|zone|unit|setup|per.*",
@@ -46,7 +46,7 @@ _LONGEST_HEADING = 200
 
 
 class ColumnRoles(NamedTuple):
-    """The column of each role and, on unrelated machines, of each machine's times."""
+    """The index of the column for each role and, on unrelated machines, for each machine's times."""
 
     roles: dict[str, int]
     machines: dict[str, int]
@@ -57,12 +57,12 @@ class ColumnRoles(NamedTuple):
 
 
 def plain(heading: str) -> str:
-    """Without letter case, spaces or punctuation."""
+    """Return the heading in lower case, without spaces or punctuation."""
     return re.sub(r"[\W_]+", "", heading.casefold())
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:
-    """A heading without its unit, as in "Time (min)", "time_s" or "durationMs", and that unit."""
+    """Split a heading such as "Time (min)", "time_s" or "durationMs" into its stem and its unit."""
     heading = heading[:_LONGEST_HEADING]
     if remark := _REMARK.search(heading):
         return heading[: remark.start()].strip(), unit_named(plain(remark[1].removeprefix("in ")))
@@ -73,7 +73,7 @@ def split_unit(heading: str) -> tuple[str, str | None]:
 
 
 def remark_in(heading: str) -> str:
-    """What stands in brackets at its end."""
+    """Return what stands in brackets at the end of a heading."""
     remark = _REMARK.search(heading[:_LONGEST_HEADING])
     return remark[1].strip().casefold() if remark else ""
 
@@ -92,21 +92,24 @@ def is_known(heading: str) -> bool:
 
 
 def position_in(heading: str) -> int | None:
-    """The column, from 0, that the user means by a number."""
+    """Return the column index, from 0, if the user gave a position in place of a heading."""
     return int(heading) - 1 if re.fullmatch(r"\s*[1-9]\d{0,8}\s*", heading) else None
 
 
 def header_score(chosen: Mapping[str, str], cells: list[str]) -> int:
-    """How many roles the cells name, if the time is among them. A number in `chosen` names none."""
+    """Count the roles that a row names, or return 0 if it names no time and so is no header.
+
+    `chosen` holds the user's choices of column. A choice by position does not count.
+    """
     named = {role: heading for role, heading in chosen.items() if position_in(heading) is None}
     if len(cells) <= 2 and not named and any(is_numeral(cell) or _LOG_LINE.search(cell) for cell in cells):
-        return 0  # A job called p.
+        return 0  # This is a job that is called p or time, and not a header.
     found, machines = _candidates(cells, named)
     return len(found.keys() | {"time"}) if "time" in found or machines else 0
 
 
-def find_layout(header: list[str], chosen: Mapping[str, str]) -> ColumnRoles:
-    """`chosen` gives the heading for a role, where the user named one."""
+def find_columns(header: list[str], chosen: Mapping[str, str]) -> ColumnRoles:
+    """Assign the columns to roles. `chosen` gives the heading for a role, where the user named one."""
     found, machines = _candidates(header, chosen)
     for role, heading in chosen.items():
         if role not in found:
@@ -130,6 +133,7 @@ def find_layout(header: list[str], chosen: Mapping[str, str]) -> ColumnRoles:
 def _candidates(
     header: list[str], chosen: Mapping[str, str]
 ) -> tuple[dict[str, list[int]], list[tuple[str, int]]]:
+    """Return the columns that could have each role, and the machine and column of each time_X heading."""
     ranked, machines, timed, like_times = [], [], [], []
     taken = {heading.strip().casefold(): role for role, heading in chosen.items()}
     unmatched = taken.keys() - {heading.casefold() for heading in header} if taken else ()

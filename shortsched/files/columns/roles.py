@@ -1,4 +1,4 @@
-"""The columns that a run uses, and a word on each that it leaves out."""
+"""Chooses the columns that a solve uses, and adds a note on those that it ignores."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -9,14 +9,14 @@ from shortsched.exact import shown
 from shortsched.files.cells.cell import Continued, Measured
 from shortsched.files.cells.numerals import is_numeral
 from shortsched.files.cells.table import HEADER_WITHIN, CellTable, listed
-from shortsched.files.columns.headings import ColumnRoles, find_layout, header_score, is_like_a_time, plain
+from shortsched.files.columns.headings import ColumnRoles, find_columns, header_score, is_like_a_time, plain
 from shortsched.files.source import Source
 from shortsched.files.units import unit_named
 
-# Without a column for the name, the earliest of these is taken, or else any whose texts all differ.
+# Headings that may hold the job names when no column is called name, in order of preference.
 _NAMES = "nodeid fullname fulltitle testname testcase title spec file filename filepath path item key"
 _NAME_RANK = {heading: rank for rank, heading in enumerate(_NAMES.split())}
-# These may have a role, or may not.
+# Headings that may or may not mean a role, and when they do. Such a column gets a note, and is not read.
 _HINTS = {
     "count": (
         r"qty|quantity|pcs|pieces|units|amount|demand|repeats|menge|anzahl",
@@ -32,16 +32,16 @@ BY_TEST_NAME = ("file", "class")
 
 
 def columns_in_use(source: Source, table: CellTable, given: Mapping[str, Any]) -> ColumnRoles:
-    """`given` holds the caller's fields, which decide what columns matter."""
+    """Return the columns to read. `given` holds the caller's fields, which decide which roles matter."""
     header = table.header if "time" in source.settings.columns else _without_stamps(table)
-    roles, machines = find_layout(header, source.settings.columns)
+    roles, machines = find_columns(header, source.settings.columns)
     if "time" in roles:
         _take_units(table, roles)
-    objective, idle = given.get("objective", "cmax"), {}
+    objective, unused = given.get("objective", "cmax"), {}
     if objective != "weighted_tardy" and "rejection_budget" not in given:
-        idle["weight"] = "without --rejection-budget no job is left out"
+        unused["weight"] = "without --rejection-budget no job is left out"
     if objective == "cmax":
-        idle["due"] = "the makespan does not depend on it (see --objective)"
+        unused["due"] = "the makespan does not depend on it (see --objective)"
     if machines and "machine_names" in given:
         machines = _chosen_machines(machines, given["machine_names"])
     elif len(machines) > 1 and (
@@ -61,13 +61,13 @@ def columns_in_use(source: Source, table: CellTable, given: Mapping[str, Any]) -
     ) is not None:
         roles["group"] = groups
     _note_ignored(source, table, ColumnRoles(roles, machines))
-    for role in sorted(idle.keys() & roles.keys()):
-        source.notes.append(f"column {shown(table.header[roles.pop(role)])} is ignored: {idle[role]}")
+    for role in sorted(unused.keys() & roles.keys()):
+        source.notes.append(f"column {shown(table.header[roles.pop(role)])} is ignored: {unused[role]}")
     return ColumnRoles(roles, machines)
 
 
 def _without_stamps(table: CellTable) -> list[str]:
-    """In a log, "time" says when something happened, and another column how long it took."""
+    """Blank the heading "time" if it holds timestamps and another column holds the durations."""
     header = [
         "" if plain(heading) == "time" and _STAMP.match(next(filter(None, cells), "")) else heading
         for heading, cells in zip(table.header, table.cells, strict=True)
@@ -76,7 +76,7 @@ def _without_stamps(table: CellTable) -> list[str]:
 
 
 def _take_units(table: CellTable, roles: dict[str, int]) -> None:
-    """A column may give the unit of each time."""
+    """Attach a unit to each time, if a column of units gives one."""
     for index, heading in enumerate(table.header[:HEADER_WITHIN]):
         words = set(table.cells[index]) - {""} if plain(heading) in ("unit", "units", "timeunit") else set()
         if words and all(map(unit_named, words)):
@@ -89,7 +89,7 @@ def _take_units(table: CellTable, roles: dict[str, int]) -> None:
 
 
 def _chosen_machines(columns: dict[str, int], names: Sequence[str]) -> dict[str, int]:
-    """In the caller's order, which speeds and capacities follow."""
+    """Return the columns of the named machines in the caller's order, which speeds and capacities follow."""
     by_name = {name.casefold(): index for name, index in columns.items()}
     for name in names:
         if name.casefold() not in by_name:
@@ -98,6 +98,7 @@ def _chosen_machines(columns: dict[str, int], names: Sequence[str]) -> dict[str,
 
 
 def _likely_names(table: CellTable, taken: set[int]) -> int | None:
+    """Guess which column holds the job names, when no heading says so."""
     free = [
         index
         for index in range(min(len(table.header), HEADER_WITHIN))
@@ -122,7 +123,7 @@ def _likely_names(table: CellTable, taken: set[int]) -> int | None:
 
 
 def _group_column(table: CellTable, wanted: str) -> int | None:
-    """None if the groups come from the names of tests."""
+    """Return the column for --group-by, or None if the groups come from the names of tests."""
     for index, heading in enumerate(table.header):
         if plain(heading) == plain(wanted) or plain(heading) == f"column{wanted}":
             return index
@@ -135,8 +136,8 @@ def _group_column(table: CellTable, wanted: str) -> int | None:
     return None
 
 
-def _note_ignored(source: Source, table: CellTable, layout: ColumnRoles) -> None:
-    known = {*layout.roles.values(), *layout.machines.values()}
+def _note_ignored(source: Source, table: CellTable, column_roles: ColumnRoles) -> None:
+    known = {*column_roles.roles.values(), *column_roles.machines.values()}
     ignored = {
         index: shown(heading) if heading else f"column {index + 1} (no heading)"
         for index, heading in enumerate(table.header)
@@ -150,6 +151,6 @@ def _note_ignored(source: Source, table: CellTable, layout: ColumnRoles) -> None
                 f"if {shown(heading)} is how long each job takes, say --column time={heading}"
             )
     for role, (headings, meaning) in _HINTS.items():
-        for index in list(ignored)[: HEADER_WITHIN * (role not in layout.roles)]:
+        for index in list(ignored)[: HEADER_WITHIN * (role not in column_roles.roles)]:
             if re.fullmatch(headings, plain(heading := table.header[index])):
                 source.notes.append(f"if {meaning}, say --column {role}={heading}")

@@ -1,4 +1,4 @@
-"""The numeric columns of a table of jobs, with all times in one unit."""
+"""Reads the numeric columns of a table of jobs, and converts all times to one unit."""
 
 import math
 import re
@@ -23,14 +23,18 @@ _YEAR_MONTH_DAY = re.compile(r"20\d\d(0\d|1[0-2])[0-3]\d")
 
 
 class TimeColumns:
-    """The unit is seconds if any cell is a duration, and otherwise that of the first time column."""
+    """Reads times in seconds if any cell is a duration, or else in the unit of the first time column."""
 
-    def __init__(self, source: Source, table: CellTable, layout: ColumnRoles, *, are_times: bool) -> None:
-        self._table, self._layout, self._notes = table, layout, source.notes
-        dates = [layout.roles[role] for role in _DATES if role in layout.roles]
-        timed = layout.time_columns + dates
+    def __init__(
+        self, source: Source, table: CellTable, column_roles: ColumnRoles, *, are_times: bool
+    ) -> None:
+        self._table, self._layout, self._notes = table, column_roles, source.notes
+        dates = [column_roles.roles[role] for role in _DATES if role in column_roles.roles]
+        timed = column_roles.time_columns + dates
         stated = {index: self._stated_unit(index) for index in timed}
-        numeric = timed + [layout.roles[role] for role in ("count", "weight") if role in layout.roles]
+        numeric = timed + [
+            column_roles.roles[role] for role in ("count", "weight") if role in column_roles.roles
+        ]
         self._numerals = Numerals(source, [table.column(index) for index in numeric], table.separator)
         own = stated[timed[0]]
         in_cells = units_in_cells([table.column(index) for index in timed], source.notes, are_times=are_times)
@@ -53,7 +57,7 @@ class TimeColumns:
             _check_for_calendar(table.column(index), source.notes)
 
     def _stated_unit(self, index: int) -> str | None:
-        """The unit in the cells' number format, if they all have the same; otherwise that in the heading."""
+        """Return the unit in the cells' number format if all have the same, or else that in the heading."""
         heading, cells = self._table.header[index], self._table.cells[index]
         if Measured in set(map(type, cells)):
             units = {getattr(cell, "unit", None) for cell in cells if cell}
@@ -72,7 +76,7 @@ class TimeColumns:
         return split_unit(heading)[1]
 
     def _check_remark(self, heading: str, first: str) -> None:
-        """What stands in brackets may be a unit that cannot be converted."""
+        """Refuse or note a heading whose brackets may hold a unit that cannot be converted."""
         remark, other = remark_in(heading), remark_in(first)
         if remark and remark != other:
             if other and re.match("month|year|quarter|shift", remark):
@@ -94,7 +98,7 @@ class TimeColumns:
         )
 
     def time_table(self) -> tuple[Numbers, Any]:
-        """Jobs by machines, and which of its cells hold a time."""
+        """Return the matrix of times, jobs by machines, and a mask of the cells that hold a time."""
         indices = self._layout.time_columns
         columns = [self.read(index, blank=0) for index in indices]
         runnable = np.array([[bool(cell) for cell in self._table.cells[index]] for index in indices]).T
@@ -108,7 +112,10 @@ class TimeColumns:
 
 
 def _check_for_calendar(column: Column, notes: list[str]) -> None:
-    """3/10 and 20260310 are numbers too. Nobody writes a fraction as 3/1, 3/15 or 03/10."""
+    """Refuse or note calendar dates that also parse as numbers, such as 3/10 and 20260310.
+
+    Nobody writes a fraction as 3/1, 3/15 or 03/10, so those are refused.
+    """
     filled = [row for row, cell in enumerate(column.cells[:1000]) if cell.strip("0")]
     if filled and all(_YEAR_MONTH_DAY.fullmatch(column.cells[row]) for row in filled):
         notes.append(column.remark(filled[0], "looks like a date, but is read as a number"))

@@ -1,4 +1,4 @@
-"""CSV and its relatives."""
+"""Splits CSV, TSV and other delimited text into rows."""
 
 import csv
 import re
@@ -18,7 +18,7 @@ _END = "\0"
 
 
 def delimited_rows(source: Source, score: HeaderScore) -> Rows | None:
-    """Split at the separator that gives the best header. None if none gives one."""
+    """Split the text at the separator that gives the best header. Return None if none gives a header."""
 
     def merit(separator: str) -> tuple[int, bool]:
         rows = first_rows(source, separator)
@@ -37,7 +37,7 @@ def delimited_rows(source: Source, score: HeaderScore) -> Rows | None:
 
 
 def first_rows(source: Source, separator: str) -> Rows:
-    """As many as can be read. A wrong separator may well leave a quote open."""
+    """Return the first rows up to any error, since a wrong separator may leave a quote open."""
     head: list[Row] = []
     with suppress(InputError):
         head.extend(islice(_split(source.text, separator, []), HEADER_WITHIN))

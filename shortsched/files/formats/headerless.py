@@ -1,4 +1,4 @@
-"""Tables without a header that we know: a name beside a time, columns by position, or one to ask about."""
+"""Reads tables without a known header: a name beside a time, or columns that the user gave by position."""
 
 import re
 from collections import Counter
@@ -17,7 +17,7 @@ _COUNT = re.compile(r"\s*(\d{1,9})(?:[ \t]+\d{1,9})?[ \t]*\n(?=\s*(.+))")
 
 
 def implied_table(source: Source, sheet: Rows | None, splits: list[Rows]) -> CellTable | None:
-    """The `sheet`, or the text, under the header that its shape or the user's positions imply."""
+    """Return the `sheet`, or else the text, under the header that its shape or the positions imply."""
     chosen = source.settings.columns
     for whole in splits:
         titles = len(
@@ -31,7 +31,7 @@ def implied_table(source: Source, sheet: Rows | None, splits: list[Rows]) -> Cel
         if header is not None and not (titles and len(header) == 1):
             rows = sheet or all_rows(source, str(split.separator))
             if not header:
-                source.notes.append(f"{rows.word} {rows.head[_first_row(rows)][0]} is read as the header")
+                source.notes.append(f"{rows.row_word} {rows.head[_first_row(rows)][0]} is read as the header")
                 return to_table(rows, _first_row(rows), source.notes)
             rows.head.insert(titles, (0, header))
             meaning = (
@@ -43,7 +43,7 @@ def implied_table(source: Source, sheet: Rows | None, splits: list[Rows]) -> Cel
 
 
 def skip_count(source: Source) -> None:
-    """Blank a first line that counts the others, if those are more than times."""
+    """Blank a first line that counts the other lines, if those hold more than times."""
     if match := _COUNT.match(source.text):
         words = re.split(r"[\s,;|]+", match[2][:1000].strip())
         has_names = (
@@ -58,7 +58,7 @@ def skip_count(source: Source) -> None:
 
 
 def refuse_table(source: Source, sheet: Rows | None, splits: list[Rows]) -> None:
-    """Raise, unless the file may be times alone."""
+    """Raise an InputError that asks for the time column, unless the file may be a list of times."""
     if sheet is not None or source.settings.columns or any(_has_columns(source, split) for split in splits):
         first = quoted(splits[0].head[0][1]) if splits[0].head else "an open quote"
         raise InputError(
@@ -69,7 +69,7 @@ def refuse_table(source: Source, sheet: Rows | None, splits: list[Rows]) -> None
 
 
 def text_splits(source: Source) -> list[Rows]:
-    """The first rows of the text, by each separator that it may have."""
+    """Return the first rows of the text, split once by each separator that it may have."""
     return [
         first_rows(source, separator)
         for separator in "\t;,| "
@@ -78,13 +78,16 @@ def text_splits(source: Source) -> list[Rows]:
 
 
 def _first_row(rows: Rows) -> int:
-    """The first that is no comment or title: it has as many cells as most."""
+    """Return the first row with the usual number of cells, which is then neither a comment nor a title."""
     widths = [0 if COMMENT.match(cells[0]) else len(cells) for _, cells in rows.head]
     return widths.index(Counter(widths).most_common(1)[0][0])
 
 
 def _by_position(rows: Rows, heading: str) -> list[str] | None:
-    """Headings for the columns; none if a row of the file holds them; None if the position does not fit."""
+    """Make up headings for a table whose time column is given by its position.
+
+    The list is empty if the file has a header of its own. None means that the position does not fit.
+    """
     if (position := position_in(heading)) is None or not rows.head:
         return None
     first = rows.head[_first_row(rows)][1]
@@ -105,8 +108,8 @@ def _by_position(rows: Rows, heading: str) -> list[str] | None:
     return [f"column {index + 1}" for index in range(max(len(cells) for _, cells in rows.head))]
 
 
-def _kinds(rows: Rows) -> list[list[str]]:
-    """For each cell "time", "name" or "". Rows with comments, and 90 min split in two, do not count."""
+def _cell_types(rows: Rows) -> list[list[str]]:
+    """Classify each cell as "time", "name" or "". Skip comments, and rows such as 90 min split in two."""
     return [
         ["time" if is_numeral(cell) else "name" if _NAME.search(cell) else "" for cell in cells]
         for _, cells in rows.head
@@ -140,23 +143,24 @@ def _is_log(rows: Rows) -> bool:
 
 
 def _name_and_time(rows: Rows) -> list[str] | None:
+    """Return the header, if most rows are a name and a time in the same order."""
     if _is_log(rows):
         return None
-    kinds = _kinds(rows) or [[]]
-    usual = max(kinds[:2], key=lambda shape: (kinds.count(shape), "name" in shape))
+    types = _cell_types(rows) or [[]]
+    usual = max(types[:2], key=lambda shape: (types.count(shape), "name" in shape))
     fits = sorted(usual) == ["name", "time"] or (usual == ["time"] and rows.separator is None)
     # The first job may have a name such as 4K, but a first row without a time would be a header.
-    if fits and len(kinds[0]) == len(usual) and kinds[0][usual.index("time")] == "time":
-        return usual if 2 * kinds.count(usual) > len(rows.head) else None
+    if fits and len(types[0]) == len(usual) and types[0][usual.index("time")] == "time":
+        return usual if 2 * types.count(usual) > len(rows.head) else None
     return None
 
 
 def _has_columns(source: Source, rows: Rows) -> bool:
     """Whether the text is a table, which must not be read as one long list of times."""
-    wide = [kinds for kinds in _kinds(rows) if sum(map(bool, kinds)) > 1]
+    wide = [types for types in _cell_types(rows) if sum(map(bool, types)) > 1]
     if len(wide) < 2 or (rows.separator == "," and source.settings.decimal is not None):
         return False
     called_table = source.format is not None or source.suffix in (".csv", ".tsv")
-    worded = sum("name" in kinds for kinds in wide)
+    worded = sum("name" in types for types in wide)
     headed = worded == 1 and len(wide[0]) == len(wide[1]) and "time" not in wide[0]
     return (called_table and rows.separator != " ") or headed or 2 * worded > len(rows.head)

@@ -1,4 +1,4 @@
-"""JUnit XML: a job for each test case, from one file or from many."""
+"""Reads JUnit XML, with a job for each test case, from one file or from many."""
 
 import io
 import os
@@ -14,7 +14,7 @@ Paths = Sequence[FilePath]
 
 
 def report_files(paths: Paths) -> list[FilePath]:
-    """The files, with each folder's XML files in its place. A file that is named twice counts once."""
+    """List the files, replacing each folder by its XML files. A file that is named twice counts once."""
     found: dict[object, FilePath] = {}
     for path in paths:
         inside = (
@@ -31,7 +31,7 @@ def report_files(paths: Paths) -> list[FilePath]:
 
 
 def junit_table(source: Source, others: Paths = ()) -> CellTable:
-    """The test cases of the source, and of the `others` after it."""
+    """Return the test cases of the source, followed by those of the `others`."""
     names: list[str] = []
     times, files, empty, size = [], [], [], 0
     for path in (None, *others):
@@ -76,14 +76,14 @@ def _test_cases(report: Source, which: str) -> Iterator[Mapping[str, str]]:
 
 
 def _module_of(case: Mapping[str, str]) -> str:
-    """pytest puts a test's class after its module, and a Java class is a file."""
+    """Derive a test's file from its class name. pytest appends the class to the module; Java does not."""
     within = case.get("classname", "")
     module = re.match(r"(?:[^.]+\.)*?(?:test_\w+|\w+_test)(?=\.[A-Z]|$)", within)
     return module[0] if module else within
 
 
 def _test_name(case: Mapping[str, str]) -> str:
-    """pytest's own name for a test, if the report gives its file; otherwise class::name."""
+    """Return pytest's own name for a test if the report gives its file, and otherwise class::name."""
     name, within, file = (case.get(key, "").strip() for key in ("name", "classname", "file"))
     module = file.removesuffix(".py").replace("\\", ".").replace("/", ".")
     if file.endswith(".py") and f"{within}.".startswith(f"{module}."):

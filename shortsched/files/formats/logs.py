@@ -1,4 +1,4 @@
-"""What programs print, a job to a line: the durations of pytest and Go, intervals, and a name with a time."""
+"""Reads text with a job on each line: the output of pytest and Go, BED files, and a name with a time."""
 
 import re
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from shortsched.files.source import Source
 from shortsched.files.units import Units
 
 _SECONDS = r"(?P<time>\d{1,15}\.\d{1,15})s"
-# The text that each report must hold, and a line of it. Parts of one test add up.
+# For each report: texts of which it must hold one, and the pattern of a line. A test's phases add up.
 _REPORTS = {
     "pytest's list of durations": (
         ("s call ", "s setup ", "s teardown "),
@@ -42,7 +42,7 @@ _LONGEST_LINE = 1000
 
 
 def report_table(source: Source) -> CellTable | None:
-    """The tests in the output of a test runner, in seconds. None if the text is no such thing."""
+    """Return the tests in the output of a test runner, in seconds, or None for any other text."""
     for origin, (signs, pattern) in _REPORTS.items():
         if not any(sign in source.text for sign in signs):
             continue
@@ -68,7 +68,7 @@ def report_table(source: Source) -> CellTable | None:
 
 
 def interval_table(source: Source) -> CellTable | None:
-    """A BED file, in which a job's time is the length of its interval."""
+    """Read a BED file, in which a job's time is the length of its interval."""
     if source.suffix != ".bed" or source.settings.columns or source.format is not None:
         return None
     table = CellTable(["name", "time"], [[], []], lines := list[int](), ",", "line")
@@ -84,7 +84,7 @@ def interval_table(source: Source) -> CellTable | None:
 
 
 def log_table(source: Source) -> CellTable | None:
-    """Lines of one shape, each with a name and a time. None unless most of the first ones have it."""
+    """Read lines of one shape, each with a name and a time. None unless most of the first lines fit."""
     head = [line for _, line in islice(_lines(source.text), HEADER_WITHIN)]
     if source.settings.columns not in ({}, {"time": "2"}) or any(
         len(line) > _LONGEST_LINE or _is_bare(line) for line in head
@@ -106,6 +106,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _is_bare(line: str) -> bool:
+    """Whether the line holds only numbers."""
     return is_numeral(line) or all(map(is_numeral, re.split(r"[\s;]+|, ", line.partition("#")[0].strip())))
 
 

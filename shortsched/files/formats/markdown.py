@@ -1,4 +1,4 @@
-"""Tables that are drawn with bars, among other text: Markdown, and what databases print."""
+"""Reads tables that are drawn with bars, even among other text: Markdown, and what databases print."""
 
 import re
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ _RULE_WITHIN = 2**20
 
 
 def markdown_rows(source: Source, score: HeaderScore) -> Rows | None:
-    """The tables that have a header, which must be the same one. None if there is no such table."""
+    """Return the rows of all tables in the text, which must share one header, or None if there is none."""
     rules = (match[0] for match in _ANY_RULE.finditer(source.text, 0, _RULE_WITHIN))
     if not any(re.search(r"[-─━][ :]*[|+┼╇]", rule) for rule in rules):
         return None
@@ -54,6 +54,7 @@ def _blocks(text: str) -> Iterator[list[Row]]:
 
 
 def _unframed(block: list[Row]) -> list[Row]:
+    """Drop the empty cells outside the first and the last bar."""
     first, last = (not any(cells[side] for _, cells in block) for side in (0, -1))
     return [(number, cells[first : len(cells) - last]) for number, cells in block]
 

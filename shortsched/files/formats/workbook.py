@@ -1,4 +1,4 @@
-"""Excel workbooks."""
+"""Reads the rows of an Excel workbook (.xlsx)."""
 
 import io
 import re
@@ -27,7 +27,7 @@ _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
 
 
 def workbook_rows(source: Source, score: HeaderScore) -> Rows:
-    """The sheet that was asked for, or else the only visible one with a header."""
+    """Return the rows of the sheet that was asked for, or else of the only visible one with a header."""
     with _reading():
         _check_size(source.data)
         from openpyxl import load_workbook
@@ -45,7 +45,7 @@ def workbook_rows(source: Source, score: HeaderScore) -> Rows:
     elif not (sheets := [sheet for sheet in sheets if sheet.title.casefold() == str(wanted).casefold()]):
         raise InputError(f"there is no sheet {shown(wanted)}; the sheets are {names}")
 
-    every = {sheet.title: Rows.of(_rows(book, sheet.title, source.notes), word="row") for sheet in sheets}
+    every = {sheet.title: Rows.of(_rows(book, sheet.title, source.notes), row_word="row") for sheet in sheets}
     filled = [title for title, rows in every.items() if rows.head]
     fitting = [title for title in filled if every[title].best_header(score)[0]] or filled
     if not fitting:
@@ -94,7 +94,7 @@ def _cells(sheet: Any) -> Iterator[Any]:
 
 
 def _rows(book: Any, title: str, notes: list[str]) -> Iterator[Row]:
-    """openpyxl shows either formulas or their saved values, so a sheet with formulas is read twice."""
+    """Yield a sheet's rows. One with formulas is read twice, as openpyxl gives formulas or their values."""
     saved_rows, results, merged = None, set(), _MergedCells(book(False)[title])
     for number, row in enumerate(_cells(book(False)[title]), 1):
         saved: Any = ()
@@ -119,14 +119,14 @@ def _rows(book: Any, title: str, notes: list[str]) -> Iterator[Row]:
 
 
 class _MergedCells:
-    """A merged cell holds for each of its rows, and a number also for each of its columns."""
+    """Copies a merged cell's value to each of its rows and, if it is a number, to each of its columns."""
 
     def __init__(self, sheet: Any) -> None:
         from openpyxl.utils.cell import range_boundaries
 
         self._from_row: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
         self._open: dict[int, tuple[int, str]] = {}
-        # When openpyxl reads row by row, it skips the list of them, which follows the rows.
+        # When openpyxl reads row by row, it skips the list of merged cells, which follows the rows.
         with _reading(), sheet._get_source() as xml:
             tail = b""
             while chunk := xml.read(2**22):

@@ -1,4 +1,4 @@
-"""One cell of a workbook, as it looks."""
+"""Turns one cell of a workbook into the text that a spreadsheet shows for it."""
 
 import datetime
 import re
@@ -22,7 +22,10 @@ _DATE, _CLOCK, _DAYS_AND_CLOCK = "date", "clock", "days and clock"
 
 
 def cell_text(cell: Any) -> str:
-    """The workbook must leave its numbers as they are: as dates, two days of February 1900 coincide."""
+    """Return the text of a cell, applying its number format.
+
+    openpyxl must not have turned numbers into dates, since that maps two days of February 1900 to one.
+    """
     value = cell.value
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
@@ -31,22 +34,22 @@ def cell_text(cell: Any) -> str:
     if type(value) not in (int, float):
         return "" if value is None else str(value).strip()
     try:
-        kind = _kind_of(cell.number_format) if cell.has_style and abs(value) < 1e300 else None
+        meaning = _meaning_of(cell.number_format) if cell.has_style and abs(value) < 1e300 else None
     except IndexError:
         raise InputError(f"the workbook is damaged: cell {cell.coordinate} has an unknown format") from None
-    if kind == _CLOCK or (kind == _DAYS_AND_CLOCK and value < _MOST_DAYS):
+    if meaning == _CLOCK or (meaning == _DAYS_AND_CLOCK and value < _MOST_DAYS):
         return _on_a_clock(value)
-    if kind in (_DATE, _DAYS_AND_CLOCK) and 1 <= value < 10**6:
+    if meaning in (_DATE, _DAYS_AND_CLOCK) and 1 <= value < 10**6:
         from openpyxl.utils.datetime import from_excel
 
         return str(from_excel(value, cell.parent.parent.epoch))
     # What Excel shows; further digits are binary noise.
     text = f"{value:.15g}" if isinstance(value, float) else str(value)
-    return Measured.of(Typed(text), kind) if kind and unit_named(kind) else Typed(text)
+    return Measured.of(Typed(text), meaning) if meaning and unit_named(meaning) else Typed(text)
 
 
 def marked_if_sum(text: str, cell: Any) -> str:
-    """`Summed`, if the cell's formula only adds up cells of its own column."""
+    """Return the text as `Summed` if the cell's formula only adds up cells of its own column."""
     match = _SUM.fullmatch(str(cell.value).replace(" ", ""))
     terms = match and (match[1] or match[2])
     if not terms or "!" in terms or "@" in terms or "#ThisRow" in terms:
@@ -60,8 +63,8 @@ def _on_a_clock(days: float) -> str:
 
 
 @lru_cache(1024)
-def _kind_of(number_format: str) -> str | None:
-    """Whether the format shows a date or a clock, or else the unit that it adds."""
+def _meaning_of(number_format: str) -> str | None:
+    """Return whether a number format shows a date or a clock time, or else the unit that it appends."""
     section = number_format.split(";")[0]
     codes = _LITERAL.sub("", section).lower().replace("general", "")
     words = "".join(quoted + escaped for quoted, escaped in _LITERAL.findall(section))

@@ -1,4 +1,4 @@
-"""Checks the entries of a schedule file: names to jobs, then the rules, then the times as written."""
+"""Checks a schedule file: matches its names to jobs, then checks the constraints and the written times."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -72,7 +72,7 @@ def agrees(written: Fraction, exact: Fraction) -> bool:
 
 
 def _runs(instance: Instance, entries: Sequence[Entry]) -> list[_Run]:
-    """The job and the machine of each entry that is not a rejection."""
+    """Return the job and the machine of each entry that is not a rejection."""
     machines = MachineIndex(instance.machine_names)
     by_key = {name_key(name): index for index, name in enumerate(instance.machine_names)}
     jobs = _JobIndex(instance)
@@ -100,7 +100,7 @@ def _runs(instance: Instance, entries: Sequence[Entry]) -> list[_Run]:
 
 
 class _JobIndex:
-    """Hands out the copies of the listed jobs, by name."""
+    """Matches entries to jobs by name, and counts how many copies of each job are left."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
@@ -112,7 +112,7 @@ class _JobIndex:
 
     @cached_property
     def _numbered(self) -> dict[str, int]:
-        """A schedule may have been written when the column of names was not known as such."""
+        """The jobs as J1, J2, ..., for a schedule that was written before their names were recognised."""
         return {f"J{job + 1}": job for job in range(len(self._left))}
 
     def take(self, entry: Entry, machine: int | None) -> int:
@@ -170,7 +170,10 @@ def _length(instance: Instance, run: _Run) -> Fraction:
 
 
 def _ends(instance: Instance, runs: list[_Run], units: Units) -> list[tuple[_Run, Fraction]]:
-    """The exact end of each run. A rounded start stands for the exact time beside it, so no overlap hides."""
+    """Check each run's times, and return its exact end.
+
+    A rounded start is replaced by the exact time that it stands for, so that rounding hides no overlap.
+    """
     by_machine = defaultdict(list)
     for run in runs:
         length, start, end = _length(instance, run), run.entry.start, run.entry.end
@@ -181,11 +184,11 @@ def _ends(instance: Instance, runs: list[_Run], units: Units) -> list[tuple[_Run
 
     ends = []
     for lane in by_machine.values():
-        free, previous = Fraction(0), ""
+        free_at, previous = Fraction(0), ""
         for start, length, run in sorted(lane, key=lambda item: item[:2]):
             where = f"{run.entry.place}: job {shown(run.entry.job)}"
             release = Fraction(0) if instance.release_dates is None else instance.release_dates[run.job]
-            earliest = max(free, release)
+            earliest = max(free_at, release)
             if agrees(start, earliest) or (
                 run.entry.start is None and agrees(start + length, earliest + length)
             ):
@@ -194,12 +197,12 @@ def _ends(instance: Instance, runs: list[_Run], units: Units) -> list[tuple[_Run
                 raise ScheduleError(
                     f"{where} starts at {written(start)}, before its release at {written(release)}"
                 )
-            elif start < free:
+            elif start < free_at:
                 raise ScheduleError(
-                    f"{where} starts at {written(start)}, but {previous} runs until {written(free)}"
+                    f"{where} starts at {written(start)}, but {previous} runs until {written(free_at)}"
                 )
-            free, previous = start + length, shown(run.entry.job)
-            if run.entry.end is not None and not agrees(run.entry.end, free):
-                raise ScheduleError(f"{where} ends at {written(free)}, not at {written(run.entry.end)}")
-            ends.append((run, free))
+            free_at, previous = start + length, shown(run.entry.job)
+            if run.entry.end is not None and not agrees(run.entry.end, free_at):
+                raise ScheduleError(f"{where} ends at {written(free_at)}, not at {written(run.entry.end)}")
+            ends.append((run, free_at))
     return ends

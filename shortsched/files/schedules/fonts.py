@@ -1,4 +1,4 @@
-"""Installed fonts for the letters that matplotlib's own lacks."""
+"""Finds installed fonts for the letters that matplotlib's default font lacks."""
 
 from collections.abc import Iterable
 from contextlib import suppress

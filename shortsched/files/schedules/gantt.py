@@ -1,4 +1,4 @@
-"""A Gantt chart. Jobs too short to see are drawn together, so the picture stays readable at any n."""
+"""Draws a Gantt chart. Jobs too short to see are drawn together, so the picture stays readable at any n."""
 
 import math
 import warnings
@@ -26,7 +26,7 @@ from shortsched.timeline import Lane, lanes
 
 _WIDTH_INCHES = 11
 _MOST_LABELLED_LANES = 60
-# As shares of the time axis: the narrowest bar that can be told apart, and the room for one letter.
+# As fractions of the time axis: the narrowest bar that can be told apart, and the width of a letter.
 _NARROWEST = 1 / 300
 _LETTER = 1 / 135
 _JOB_COLOURS = ("#2f6f9f", "#4a8ab8")
@@ -36,7 +36,7 @@ _STYLE: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 9, "
 
 
 class Bar(NamedTuple):
-    """From `left` to `right`, as shares of the makespan. A crowd stands for many short jobs."""
+    """A bar whose ends are fractions of the makespan. With `is_crowd` it stands for many short jobs."""
 
     left: float
     right: float
@@ -45,7 +45,7 @@ class Bar(NamedTuple):
 
 
 def save_gantt(path: Path, result: Result, units: Units, title: str) -> set[str]:
-    """In the format that the suffix names. Returns the letters that no installed font has."""
+    """Save the chart in the format that the suffix names. Return the letters that no installed font has."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(), replacing(path) as draft:
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure = draw_gantt(result, units, title)
@@ -58,7 +58,7 @@ def save_gantt(path: Path, result: Result, units: Units, title: str) -> set[str]
 
 
 def draw_gantt(result: Result, units: Units, title: str) -> Figure:
-    """A lane for each machine, the first on top."""
+    """Draw a lane for each machine, with the first on top."""
     instance, m = result.instance, result.instance.machines
     used = [] if result.placement is None else list(lanes(instance, result.placement))
     makespan = max((lane.ends[-1] for lane in used), default=0)
@@ -105,19 +105,19 @@ def draw_gantt(result: Result, units: Units, title: str) -> Figure:
 
 
 def bars(instance: Instance, lane: Lane, span: Fraction) -> Iterator[Bar]:
-    """A bar for each job that is wide enough, and one for each stretch of the others."""
-    top, bottom = (span * lane.ends.denominator).as_integer_ratio()
+    """Yield a bar for each job that is wide enough, and one for each stretch of shorter jobs."""
+    numerator, denominator = (span * lane.ends.denominator).as_integer_ratio()
     crowd, crowd_left, crowd_right = 0, 0.0, 0.0
 
     def gathered() -> Bar:
-        # A sliver still gets a hairline.
+        # Even the shortest stretch gets a visible width.
         return Bar(
             crowd_left, max(crowd_right, crowd_left + _NARROWEST / 3), f"{crowd:,} jobs", is_crowd=True
         )
 
     columns = (lane.jobs, lane.copies, lane.starts.scaled, lane.ends.scaled)
     for job, copies, start, end in zip(*(column.tolist() for column in columns), strict=True):
-        left, right = start * bottom / top, end * bottom / top
+        left, right = start * denominator / numerator, end * denominator / numerator
         each = (right - left) / copies
         shares_a_label = each < 4 * _LETTER and right - left >= 12 * _LETTER
         visible = each >= _NARROWEST or shares_a_label
@@ -138,22 +138,22 @@ def bars(instance: Instance, lane: Lane, span: Fraction) -> Iterator[Bar]:
 
 
 def _fitted(bar: Bar) -> str:
-    room = int((bar.right - bar.left) / _LETTER - 0.5)
-    if cell_len(bar.label) <= room:
+    width = int((bar.right - bar.left) / _LETTER - 0.5)
+    if cell_len(bar.label) <= width:
         return bar.label
     # Chinese and Japanese letters are twice as wide.
-    letters = room * len(bar.label) // cell_len(bar.label)
-    return "" if room < 6 or bar.is_crowd else _shortened(bar.label, letters)
+    letters = width * len(bar.label) // cell_len(bar.label)
+    return "" if width < 6 or bar.is_crowd else _shortened(bar.label, letters)
 
 
-def _shortened(text: str, room: int) -> str:
-    """Both ends stay, since names such as the paths of tests differ at the end."""
-    head = (room - 1) // 3
-    return text if len(text) <= room else f"{text[:head]}…{text[head + 1 - room :]}"
+def _shortened(text: str, width: int) -> str:
+    """Cut out the middle of a long text, since names such as the paths of tests differ at the end."""
+    head = (width - 1) // 3
+    return text if len(text) <= width else f"{text[:head]}…{text[head + 1 - width :]}"
 
 
 def _mark_times(axes: Axes, span: Fraction, units: Units) -> None:
-    """The axis runs from 0 to 1, since a makespan may be past the range of floats."""
+    """Label the time axis. It runs from 0 to 1, since a makespan may be past the range of floats."""
     power = math.floor(math.log10(span.numerator) - math.log10(span.denominator))
     steps = [factor * Fraction(10) ** exponent for exponent in (power - 1, power) for factor in (1, 2, 5)]
     if units.clock and 10 <= span <= 10 * _CLOCK_STEPS[-1]:

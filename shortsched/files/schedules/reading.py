@@ -1,4 +1,4 @@
-"""A schedule that anyone wrote, as CSV, xlsx or JSON."""
+"""Reads a schedule that anyone wrote, from CSV, xlsx or JSON."""
 
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -40,14 +40,14 @@ class Entry(NamedTuple):
 
 
 class Claims(NamedTuple):
-    """What a file says of its schedule, if it does. The certificate is as it was written, and unchecked."""
+    """The objective and the certificate that a file states, if any. Neither has been checked."""
 
     objective: Fraction | None = None
     certificate: Any = None
 
 
 def read_schedule(source: Source, units: Units) -> tuple[list[Entry], Claims]:
-    """The entries, in the `units` of the jobs, and what the file claims."""
+    """Return the entries, in the `units` of the jobs, and what the file claims."""
     table, claim = _json_table(source) if source.format == "json" else (_sheet_table(source), Claims())
     if not table.lines:
         return [], claim
@@ -128,7 +128,7 @@ def _json_table(source: Source) -> tuple[CellTable, Claims]:
 
 
 def to_certificate(written: Any) -> Certificate:
-    """Raises ScheduleError unless it has the form of one. The checker looks at the numbers."""
+    """Make a `Certificate` of parsed JSON, or raise ScheduleError. Its numbers are checked later."""
     fields = written.as_dict() if isinstance(written, Members) else {}
     if not isinstance(fields.get("values"), list):
         raise ScheduleError('it must be an object with a list "values"')

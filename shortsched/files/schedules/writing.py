@@ -1,4 +1,4 @@
-"""A result as JSON or CSV."""
+"""Writes a result as JSON or CSV."""
 
 import csv
 import json
@@ -22,7 +22,7 @@ MOST_COPIES_LISTED = 100_000
 
 
 def save_schedule(path: Path, result: Result, jobs: Jobs, extras: Mapping[str, Any]) -> None:
-    """As JSON, which also gets the `extras`, or as CSV, by the suffix."""
+    """Save the schedule as JSON or CSV, as the suffix says. Only JSON gets the `extras`."""
     as_json = path.suffix.lower() == ".json"
     names = (*(result.instance.names or ()), *result.instance.machine_names)
     # Without the byte-order mark, Excel garbles all but ASCII.
@@ -35,7 +35,7 @@ def save_schedule(path: Path, result: Result, jobs: Jobs, extras: Mapping[str, A
 
 
 def write_json(file: TextIO, result: Result, jobs: Jobs, extras: Mapping[str, Any]) -> None:
-    """One object, with a line for each entry of the schedule. Times are exact, as text."""
+    """Write one object, with a line for each entry of the schedule. Times are exact, as text."""
     summary = {
         "format_version": FORMAT_VERSION,
         "status": result.status,
@@ -76,7 +76,7 @@ def _keys(result: Result) -> list[str]:
 
 
 def _entries(result: Result, write: Callable[[int, int], str]) -> Iterator[dict[str, Any]]:
-    """Machine by machine in running order, and then the rejected jobs."""
+    """Yield the entries machine by machine in running order, and then the rejected jobs."""
     if result.placement is None or result.rejected is None:
         return
     instance, grouped = result.instance, _is_grouped(result)
@@ -86,14 +86,14 @@ def _entries(result: Result, write: Callable[[int, int], str]) -> Iterator[dict[
         return {"job": instance.job_name(job), "copies": copies, "position": job + 1, **placed}
 
     for lane in lanes(instance, result.placement):
-        machine, bottom = instance.machine_names[lane.machine], lane.ends.denominator
+        machine, denominator = instance.machine_names[lane.machine], lane.ends.denominator
         columns = (lane.jobs, lane.copies, lane.starts.scaled, lane.ends.scaled)
         for job, copies, start, end in zip(*(column.tolist() for column in columns), strict=True):
             parts = 1 if grouped else copies
             step = (end - start) // parts
             for part in range(parts):
                 begin = start + part * step
-                yield entry(job, copies, machine, write(begin, bottom), write(begin + step, bottom))
+                yield entry(job, copies, machine, write(begin, denominator), write(begin + step, denominator))
     for job in np.flatnonzero(result.rejected).tolist():
         copies = int(result.rejected[job])
         for _ in range(1 if grouped else copies):

@@ -1,4 +1,4 @@
-"""The rows of a table that are no jobs: comments, the rest of a merged row, and sums."""
+"""Drops the rows of a table that are not jobs: comments, the further rows of merged cells, and totals."""
 
 import re
 from collections import Counter
@@ -18,9 +18,9 @@ from shortsched.files.totals.sums import Sums, block_sums, rows_by_name, whole_s
 _SUM_AS_TEXT = re.compile(r"=(SUM|SUBTOTAL)\(", re.IGNORECASE)
 
 
-def drop_by_layout(source: Source, table: CellTable, layout: ColumnRoles) -> None:
+def drop_merged_and_formulas(source: Source, table: CellTable, column_roles: ColumnRoles) -> None:
     """Drop the further rows of a job whose cells are merged, and formulas that add up their column."""
-    names, times = layout.roles.get("name"), layout.time_columns[0]
+    names, times = column_roles.roles.get("name"), column_roles.time_columns[0]
     if Continued in set(map(type, table.cells[times])):
         merged = [row for row, cell in enumerate(table.cells[times]) if isinstance(cell, Continued)]
         same = [
@@ -41,13 +41,16 @@ def drop_by_layout(source: Source, table: CellTable, layout: ColumnRoles) -> Non
             table.drop(sums.settle(source, lambda row: table.label(row, names)))
 
 
-def _labels(table: CellTable, layout: ColumnRoles) -> dict[int, str]:
-    texts = {0, layout.roles.get("name", 0), max(0, layout.time_columns[0] - 1)} - {*layout.time_columns}
+def _labels(table: CellTable, column_roles: ColumnRoles) -> dict[int, str]:
+    """Return the rows that mention a total in a column where a label may stand, with their text."""
+    texts = {0, column_roles.roles.get("name", 0), max(0, column_roles.time_columns[0] - 1)} - {
+        *column_roles.time_columns
+    }
     labels = labelled_rows(*(table.cells[index] for index in sorted(texts)))
-    if not labels or "name" not in layout.roles:
+    if not labels or "name" not in column_roles.roles:
         return labels
     # Beside a name of its own, a word such as "sum" in another column describes the job.
-    names = table.cells[layout.roles["name"]]
+    names = table.cells[column_roles.roles["name"]]
     uses = Counter(names)
     return {
         row: text
@@ -56,18 +59,18 @@ def _labels(table: CellTable, layout: ColumnRoles) -> dict[int, str]:
     }
 
 
-def drop_remarks(source: Source, table: CellTable, layout: ColumnRoles) -> None:
-    """Drop comments, and the totals that need no adding up."""
-    times = [table.cells[index] for index in layout.time_columns]
-    labels, totals = _labels(table, layout), source.settings.totals
+def drop_remarks(source: Source, table: CellTable, column_roles: ColumnRoles) -> None:
+    """Drop comments, and the rows called totals that have no time or that the user said to skip."""
+    times = [table.cells[index] for index in column_roles.time_columns]
+    labels, totals = _labels(table, column_roles), source.settings.totals
     remarks = {
         row: "a comment" for row, cell in enumerate(table.cells[0]) if cell[:1] == "#" and COMMENT.match(cell)
     }
     remarks |= {row: "a total" for row, label in labels.items() if is_total_label(label) and totals != "keep"}
     dropped = [
         row
-        for row, kind in sorted(remarks.items())
-        if (kind, totals) == ("a total", "skip") or not any(is_numeral(cells[row]) for cells in times)
+        for row, reason in sorted(remarks.items())
+        if (reason, totals) == ("a total", "skip") or not any(is_numeral(cells[row]) for cells in times)
     ]
     for row in sorted(remarks.keys() - labels.keys() - {*dropped})[:1]:
         source.notes.append(f"{table.place(row)} begins with #, but has a time, and is read as a job")
@@ -75,25 +78,25 @@ def drop_remarks(source: Source, table: CellTable, layout: ColumnRoles) -> None:
         text = quoted([cells[row] for cells in table.cells])
         source.notes.append(f"{table.place(row)} is {remarks[row]}, and skipped: {text}")
     if dropped[5:]:
-        source.notes.append(f"so are {table.word}s {listed([table.lines[row] for row in dropped[5:]])}")
+        source.notes.append(f"so are {table.row_word}s {listed([table.lines[row] for row in dropped[5:]])}")
     table.has_total = any(remarks[row] == "a total" for row in dropped)
     table.drop(dropped)
 
 
-def drop_sums(source: Source, table: CellTable, layout: ColumnRoles, numbers: TimeColumns) -> Numbers:
-    """Drop the rows that add up others. Returns what is left of the first time column, with 0 for blanks."""
-    roles, names = layout.roles, layout.roles.get("name")
-    times = numbers.read(layout.time_columns[0], blank=0)
+def drop_sums(source: Source, table: CellTable, column_roles: ColumnRoles, numbers: TimeColumns) -> Numbers:
+    """Drop the rows that add up others. Return the rest of the first time column, with 0 for blanks."""
+    roles, names = column_roles.roles, column_roles.roles.get("name")
+    times = numbers.read(column_roles.time_columns[0], blank=0)
 
     def drop(rows: list[int]) -> Numbers:
         table.drop(rows)
         if not table.lines:
             raise InputError("there are no jobs under the header")
-        return numbers.read(layout.time_columns[0], blank=0) if rows else times
+        return numbers.read(column_roles.time_columns[0], blank=0) if rows else times
 
     def label(row: int) -> str:
         return (
-            table.column(layout.time_columns[0]).remark(row, "").strip()
+            table.column(column_roles.time_columns[0]).remark(row, "").strip()
             if names is None
             else table.label(row, names)
         )
@@ -101,13 +104,15 @@ def drop_sums(source: Source, table: CellTable, layout: ColumnRoles, numbers: Ti
     def settled(sums: Sums | None) -> Numbers:
         return drop(sums.settle(source, label) if sums else [])
 
-    if parents := parent_rows(table, names, times, {*roles.values(), *layout.time_columns}):
-        # A total has what the parents have of their own, which the rows that stay would not add up to.
+    if parents := parent_rows(table, names, times, {*roles.values(), *column_roles.time_columns}):
+        # Totals are dropped with the parents: they include the parents' own time, so would no longer add up.
         called = [
-            row for row, text in _labels(table, layout).items() if is_total_label(text) and parents.is_sure
+            row
+            for row, text in _labels(table, column_roles).items()
+            if is_total_label(text) and parents.is_sure
         ]
         times = settled(parents._replace(rows=sorted({*parents.rows, *called})))
-    labels = _labels(table, layout)
+    labels = _labels(table, column_roles)
     if names is not None and len(table.lines) > 2 and table.cells[names][-2] and not table.cells[names][-1]:
         labels.setdefault(len(table.lines) - 1, "")
     counts = numbers.read(roles["count"], blank=1) if "count" in roles else None
@@ -129,6 +134,6 @@ def drop_sums(source: Source, table: CellTable, layout: ColumnRoles, numbers: Ti
 
 
 def _products(times: Numbers, counts: Numbers) -> Numbers:
-    """Each row's time for all its copies. A total in the last row has been multiplied out already."""
+    """Multiply each time by its count, except in the last row, where a total is already multiplied out."""
     products = times.scaled.astype(object) * [*counts.scaled.tolist()[:-1], 1]
     return Numbers(products, times.denominator)

@@ -1,4 +1,4 @@
-"""Rows that stand above others, as folders or as summary tasks."""
+"""Finds the rows that contain other rows: folders, and the summary tasks of a project plan."""
 
 import re
 from collections import defaultdict
@@ -18,12 +18,12 @@ _OUTLINE = re.compile(r"\d+(?:\.\d+)*\.?")
 _LEVELS = ("outlinelevel", "level", "indent", "depth")
 _PARENTS = ("parent", "parentid", "parentkey", "parenttask", "parentname")
 
-# For each row that has some, the rows directly under it.
+# The rows directly under each parent row.
 Children = dict[int, list[int]]
 
 
 def parent_rows(table: CellTable, names: int | None, times: Numbers, used: set[int]) -> Sums | None:
-    """Summary tasks by a column that is not `used` otherwise, or else folders by their paths."""
+    """Find summary tasks by a column that is not `used` otherwise, or else folders by their paths."""
     values = times.scaled
     for children, is_called_so in _outlines(table, names, used):
         adds_up = all(values[row] == exact_sum(values[under]) for row, under in children.items())
@@ -54,7 +54,7 @@ def parent_rows(table: CellTable, names: int | None, times: Numbers, used: set[i
 
 
 def _has_siblings(children: Children) -> bool:
-    """That a row equals its only child is no evidence."""
+    """Whether some row has several children. A row that equals its only child may do so by chance."""
     return any(len(under) > 1 for under in children.values())
 
 
@@ -80,7 +80,7 @@ def _folders(names: Sequence[str]) -> Children:
 
 
 def _outlines(table: CellTable, names: int | None, used: set[int]) -> Iterator[tuple[Children, bool]]:
-    """Each tree that a column may describe, and whether its heading says that it is one."""
+    """Yield each tree that a column may describe, and whether its heading says that it is one."""
     for index, (heading, cells) in enumerate(zip(map(plain, table.header), table.cells, strict=True)):
         if index in used - {names}:
             continue
@@ -115,7 +115,7 @@ def _under(rows: dict[str, int], parents: Sequence[str]) -> Children:
 
 
 def _by_level(levels: list[int]) -> Children:
-    """A row is under the last one of a lower level."""
+    """Build the tree in which each row is under the nearest row above it that has a lower level."""
     children: Children = defaultdict(list)
     above: list[int] = []
     for row, level in enumerate(levels):

@@ -1,4 +1,4 @@
-"""Rows that are called totals, which their values must bear out."""
+"""Finds the rows that are called totals, and checks that they do add up other rows."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -23,13 +23,13 @@ _PHRASE = re.compile(
     r"| (?:all|overall|hours|minutes|seconds|days|effort|work|estimate)\W*))",
     re.IGNORECASE,
 )
-# Spares most columns the search cell by cell.
+# A column without any of these is not searched cell by cell.
 _HINTS = ("tota", "sum", "somme", "gesamt", "итого", "合计", "合計", "average", "mean")
 _MOST_NOTES = 5
 
 
 def labelled_rows(*columns: Sequence[str]) -> dict[int, str]:
-    """The rows that speak of a total in one of these columns, and what they say."""
+    """Return the rows that mention a total in one of these columns, with the text of that cell."""
     return {
         row: cell
         for cells in columns
@@ -40,7 +40,7 @@ def labelled_rows(*columns: Sequence[str]) -> dict[int, str]:
 
 
 def is_total_label(label: str) -> bool:
-    """Whether it says "Total" and no more, unlike "Total station survey"."""
+    """Whether the label says "Total" or the like and no more, unlike "Total station survey"."""
     return _LABEL.fullmatch(label) is not None
 
 
@@ -51,12 +51,12 @@ def total_rows(
     counts: Numbers | None,
     place: Callable[[int], str],
 ) -> list[int]:
-    """The labelled rows to leave out. Each is noted, whether it is left out or not."""
+    """Return the labelled rows to leave out. Each gets a note, whether it is left out or not."""
     certain = {row for row, label in labels.items() if is_total_label(label)}
-    # A job whose name has such a word is part of the sums, but which are jobs only the sums tell.
+    # A labelled row may be a job, and then counts in the sums. The first pass finds out which rows are.
     added = _rows_added(labels, set(labels), certain, times, counts)
     added = _rows_added(labels, certain | added.keys(), certain, times, counts)
-    # Several that add up bear each other out, as do "Hall A total" and "Hall B total".
+    # Several rows that add up confirm each other, as do "Hall A total" and "Hall B total".
     is_pattern = len(labels) == len(added) > 1 and (min(added.values()) > 1 or bool(certain))
     totals, notes, choice = [], [], source.settings.totals
     for row, label in sorted(labels.items()):
@@ -94,7 +94,10 @@ def total_rows(
 def _rows_added(
     labels: dict[int, str], left_out: set[int], rounded: set[int], times: Numbers, counts: Numbers | None
 ) -> dict[int, int]:
-    """How many rows each labelled one is the sum of: all, those above, or those since the last such sum."""
+    """For each labelled row that is a sum, count the rows that it adds up.
+
+    Those may be all rows, the rows above it, or the rows since the last such sum.
+    """
     values = times.scaled.tolist()
     own = [0 if row in left_out else value for row, value in enumerate(values)]
     sums, terms = [[0, *accumulate(own)]], [0, *accumulate(map(bool, own))]
@@ -102,9 +105,9 @@ def _rows_added(
         sums.append([0, *accumulate(a * b for a, b in zip(own, counts.scaled.tolist(), strict=True))])
     added, previous = {}, 0
     for row in sorted(labels.keys() & left_out):
-        slack = values[row] // ROUNDING if row in rounded else 0
+        tolerance = values[row] // ROUNDING if row in rounded else 0
         for running, (first, end) in product(sums, ((0, -1), (0, row), (previous, row))):
-            if (total := running[end] - running[first]) and abs(total - values[row]) <= slack:
+            if (total := running[end] - running[first]) and abs(total - values[row]) <= tolerance:
                 added[row], previous = terms[end] - terms[first], row
                 break
     return added

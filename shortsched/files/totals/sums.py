@@ -1,4 +1,4 @@
-"""Rows that seem to add up others without being called totals, and what becomes of such rows."""
+"""Finds the rows that seem to add up others without being called totals."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -21,14 +21,14 @@ _LOOSE_SHARE = 4
 
 
 class Sums(NamedTuple):
-    """Rows, and why they seem to be no jobs. Unless that `is_sure`, only the user can leave them out."""
+    """Rows that seem not to be jobs, and the reason. Unless `is_sure`, only --totals skip leaves them out."""
 
     rows: list[int]
     why: str
     is_sure: bool = False
 
     def settle(self, source: Source, label: Callable[[int], str]) -> list[int]:
-        """The rows to leave out. They get a note either way, unless the user said to keep them."""
+        """Return the rows to leave out. They get a note either way, unless the user said to keep them."""
         if source.settings.totals == "keep":
             return []
         labels = [*map(label, self.rows[:3]), *[""] * len(self.rows[3:])]
@@ -43,7 +43,7 @@ class Sums(NamedTuple):
 
 
 def whole_sum(times: Numbers, *, has_names: bool) -> Sums | None:
-    """A row that equals all the others together, or all above it near the end."""
+    """Find a row that equals the sum of all the others, or one near the end that equals all above it."""
     values, terms = times.scaled, np.count_nonzero(times.scaled) - 1
     row = len(values) - 1 - int(values[::-1].argmax())
     is_at_an_end, value = row in (0, len(values) - 1), int(values[row])
@@ -52,8 +52,8 @@ def whole_sum(times: Numbers, *, has_names: bool) -> Sums | None:
         return None
     # Each rounded time may be half a step off.
     is_rounded = is_at_an_end and (times.denominator >= 10 or value > 1000)
-    slack = min(max(value // ROUNDING, int(terms > 2)), len(values) // 2) * is_rounded
-    if abs(exact_sum(values) - 2 * value) <= slack and (is_at_an_end or (has_names and terms > 2)):
+    tolerance = min(max(value // ROUNDING, int(terms > 2)), len(values) // 2) * is_rounded
+    if abs(exact_sum(values) - 2 * value) <= tolerance and (is_at_an_end or (has_names and terms > 2)):
         return Sums([row], "is the sum of the others")
     if has_names and row >= max(3, len(values) - 3) and exact_sum(values[:row]) == value:
         return Sums([row], "is the sum of the rows above it")
@@ -61,7 +61,10 @@ def whole_sum(times: Numbers, *, has_names: bool) -> Sums | None:
 
 
 def block_sums(times: Numbers) -> Sums | None:
-    """Rows that each equal a block under them, or each a block above, where most rows are in such blocks."""
+    """Find subtotals: rows that each equal the sum of a block below them, or each of a block above.
+
+    They count only if most rows are in such blocks.
+    """
     # Small or repeated numbers fall into such blocks by chance.
     if len(times) > _MOST_IN_BLOCKS or len(set(values := times.scaled.tolist())) <= 3:
         return None
@@ -75,7 +78,7 @@ def block_sums(times: Numbers) -> Sums | None:
 
 
 def _blocks(values: list[int]) -> tuple[list[int], int]:
-    """The rows that equal the next two or more together, and how many rows are in no block."""
+    """Return the rows that equal the sum of the next two or more, and how many rows are in no block."""
     running = [0, *accumulate(values)]
     end_of = {total: end for end, total in enumerate(running)}
     heads, loose, row = [], 0, 0
@@ -90,7 +93,7 @@ def _blocks(values: list[int]) -> tuple[list[int], int]:
 
 
 def rows_by_name(ids: Sequence[str], names: Sequence[str], *, after_total: bool) -> Sums | None:
-    """The steps that Slurm lists under each job, or the statistics that close a table with a total."""
+    """Find the steps that Slurm lists under each job, or statistics such as Max that follow a total."""
     if any(name.endswith(".batch") for name in ids[:9]):
         jobs = set(ids)
         steps = [row for row, name in enumerate(ids) if name.rpartition(".")[0] in jobs]

@@ -11,7 +11,7 @@ def rehearsed(monkeypatch):
     return done
 
 
-def test_compile_names_each_part_as_it_is_done(run, rehearsed, monkeypatch):
+def test_compile_names_each_rehearsal_as_it_is_done(run, rehearsed, monkeypatch):
     monkeypatch.setattr(compiled, "KERNELS", [])
     outcome = run("compile")
     assert (outcome.status, outcome.err, rehearsed) == (0, "", ["a", "b"])

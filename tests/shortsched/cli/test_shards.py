@@ -46,13 +46,13 @@ def test_even_capacities(run):
     assert max(map(len, shards(run, "--capacities even"))) == 19
 
 
-@pytest.mark.parametrize(("kind", "parts", "groups"), [("file", 1, 17), ("class", 2, 51)])
-def test_groups_stay_together(run, kind, parts, groups):
-    lists = shards(run, f"--group-by {kind}")
+@pytest.mark.parametrize(("group_by", "parts", "groups"), [("file", 1, 17), ("class", 2, 51)])
+def test_groups_stay_together(run, group_by, parts, groups):
+    lists = shards(run, f"--group-by {group_by}")
     assert sum(len({tuple(name.split("::")[:parts]) for name in names}) for names in lists) == groups
 
 
-def test_a_plan_that_the_clock_cuts_short_prints_nothing(run):
+def test_a_plan_that_the_time_limit_cuts_short_prints_nothing(run):
     outcome = run("solve t -m 8 --shard 1 --time-limit 0", t=shuffled(0))
     assert (outcome.status, outcome.out) == (1, "") and "--time-limit" in outcome.err
 

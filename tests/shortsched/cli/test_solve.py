@@ -141,7 +141,7 @@ def test_without_a_schedule_the_status_is_1_and_no_file_is_touched(run):
     ],
 )
 def test_bad_flags_are_refused_before_solving(run, monkeypatch, flags, words):
-    monkeypatch.delattr("shortsched.cli.commands.solve_in_view")
+    monkeypatch.delattr("shortsched.cli.commands.solve_with_progress")
     outcome = run(f"solve jobs.csv {flags}", jobs_csv=JOBS)
     assert (outcome.status, outcome.out, os.listdir()) == (2, "", ["jobs.csv"])
     assert words in outcome.err

@@ -1,4 +1,4 @@
-"""JSON: the fields of an `Instance`, test timings, or records."""
+"""Tells the forms of JSON apart: the fields of an `Instance`, test timings, or records."""
 
 import difflib
 import inspect
@@ -33,7 +33,7 @@ _SETTINGS = ("machines", "machine_names", "speeds", "capacities", "rejection_bud
 
 
 def json_fields(source: Source, given: Mapping[str, Any]) -> tuple[dict[str, Any], Units]:
-    """The fields that the file gives. `given` holds the caller's."""
+    """Return the fields that the file gives, and the unit of its times. `given` holds the caller's."""
     document, score = parse_json(source), partial(header_score, source.settings.columns)
     if not isinstance(document, list | Members) or not document:
         raise InputError("there are no jobs: the JSON must be an object or a list, and not empty")

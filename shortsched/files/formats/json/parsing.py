@@ -1,4 +1,4 @@
-"""JSON and JSON lines, with every key and digit kept, and records as a table."""
+"""Parses JSON and JSON lines without losing a key or a digit, and turns records into a table."""
 
 import json
 import re
@@ -16,7 +16,7 @@ _NOT_BLANK = re.compile(r"\S")
 
 
 class Members(tuple[tuple[str, Any], ...]):
-    """A JSON object. A dict would lose all but the last of a repeated key."""
+    """A JSON object as pairs of a key and a value. A dict would lose all but the last of a repeated key."""
 
     def as_dict(self) -> dict[str, Any]:
         found: dict[str, Any] = {}
@@ -32,10 +32,10 @@ class Lines(list[Any]):
 
 
 def parse_json(source: Source) -> Any:
-    """Objects become `Members`, and decimals stay as they are written."""
+    """Parse the file. Objects become `Members`, and decimals stay as they are written."""
     too_deep = f"the JSON is nested more than {MAX_DEPTH} deep, the limit"
     text = source.text
-    # Some list or object has at least the mean length.
+    # Refuse too many rows before parsing: some list or object has at least the mean length.
     check_row_count(text.count(",") // (text.count("[") + text.count("{") or 1))
     try:
         values = Lines(_documents(text))
@@ -68,7 +68,7 @@ def values_of(container: list[Any] | Members) -> list[Any]:
 
 
 def flattened(record: Members) -> Members:
-    """With the members of each object in it under keys such as call.duration."""
+    """Return the record with the members of each object in it under keys such as call.duration."""
     for _, value in record:
         if type(value) is Members:
             break
@@ -82,7 +82,7 @@ def flattened(record: Members) -> Members:
 
 
 def records_table(records: list[Any]) -> CellTable:
-    """A list of objects, with a column for each key."""
+    """Turn a list of objects into a table with a column for each key."""
     check_row_count(len(records))
     columns: dict[str, list[str]] = {}
     headings: dict[str, str] = {}
@@ -108,8 +108,8 @@ def records_table(records: list[Any]) -> CellTable:
 
 
 def to_cell(value: Any) -> str:
-    if (kind := type(value)) is Typed:
+    if (value_type := type(value)) is Typed:
         return cast(str, value)
-    if kind is list:
+    if value_type is list:
         return "; ".join(map(to_cell, value)) + ";"
-    return "{...}" if kind is Members else "" if value is None else str(value).strip()
+    return "{...}" if value_type is Members else "" if value is None else str(value).strip()

@@ -1,4 +1,4 @@
-"""Finding the jobs in a JSON document, wherever they are and whichever way round."""
+"""Finds the records of the jobs in a JSON document, at any depth, stored by rows or by columns."""
 
 from collections import defaultdict
 from fnmatch import fnmatchcase
@@ -23,10 +23,10 @@ Records = list[Members]
 
 
 def find_records(source: Source, document: Any, score: HeaderScore) -> Records | None:
-    """Those that the user chose, or else the outermost that have a time, if that leaves no choice."""
+    """Return the records that the user chose, or else the outermost ones that have a time."""
     wanted = source.settings.records
-    places = _Places(score, everywhere=wanted is not None).search(document)
-    found = places.timed
+    lists = _RecordLists(score, everywhere=wanted is not None).search(document)
+    found = lists.timed
     paths = listed([shown(path or ".") for path in found])
     if wanted is not None:
         chosen = [path for path in found if (path or ".") == wanted] or [
@@ -36,7 +36,7 @@ def find_records(source: Source, document: Any, score: HeaderScore) -> Records |
             raise InputError(
                 f"there are no jobs at --records {shown(wanted)}" + f", but at {paths}" * bool(found)
             )
-        return [record for path in chosen for record in found[path] + places.untimed[path]]
+        return [record for path in chosen for record in found[path] + lists.untimed[path]]
     if not found:
         return _nested_timings(document)
     # A report may list its tests, and then those that passed once more.
@@ -45,21 +45,21 @@ def find_records(source: Source, document: Any, score: HeaderScore) -> Records |
         raise InputError(f"there are jobs at {paths}; choose with --records, in which * stands for any keys")
     if path:
         source.notes.append(f"the jobs are read from {shown(path)}")
-    inner = _Places(score, everywhere=False)
+    inner = _RecordLists(score, everywhere=False)
     for record in found[path][:9]:
         inner.search(Members(member for member in record if isinstance(member[1], list)), path)
     if deeper := inner.timed.keys() - {path}:
         source.notes.append(f"each of them is one job; to split them up, say --records {min(deeper)}")
-    return found[path] + places.untimed[path]
+    return found[path] + lists.untimed[path]
 
 
 def keys_in(records: list[Any]) -> list[str]:
-    """Those of the first records."""
+    """Return the keys that the first records have."""
     first = (flattened(record) for record in records[:HEADER_WITHIN] if isinstance(record, Members))
     return list(dict.fromkeys(key.strip() for record in first for key, _ in record))
 
 
-class _Places:
+class _RecordLists:
     """The lists of records in a document, by their paths. The entries of a list share its path."""
 
     def __init__(self, score: HeaderScore, *, everywhere: bool) -> None:
@@ -68,7 +68,7 @@ class _Places:
         self.untimed: dict[str, Records] = defaultdict(list)
 
     def search(self, node: Any, path: str = "", title: Any = None) -> Self:
-        """Records without a name get the `title` of the nearest object around them."""
+        """Collect the records under `node`. Those without a name get the `title` of the nearest parent."""
         if not isinstance(node, list | Members) or not node:
             return self
         if records := _records_at(node, path.rpartition(".")[2], self._score):
@@ -87,7 +87,7 @@ class _Places:
                 continue
             own = next((value for key, value in entry if key in ("title", "name")), title)
             for key, value in entry:
-                # Suites within suites are one place.
+                # Suites within suites share one path.
                 self.search(
                     value, path if key == path.rpartition(".")[2] else f"{path}.{key}".lstrip("."), own
                 )
@@ -119,7 +119,7 @@ def _records_at(node: list[Any] | Members, key: str, score: HeaderScore) -> Reco
 
 
 def _from_split(members: dict[str, Any], score: HeaderScore) -> Records | None:
-    """A frame or a series of pandas, with its headings, its index and its data apart."""
+    """Read pandas' "split" form, which keeps the headings, the index and the data apart."""
     rows, index, columns = members["data"], members.get("index"), members.get("columns", ["time"])
     if not (isinstance(rows, list) and rows and isinstance(columns, list) and score([*map(str, columns)])):
         return None
@@ -137,7 +137,7 @@ def _from_split(members: dict[str, Any], score: HeaderScore) -> Records | None:
 
 
 def _with_names(names: list[str], records: Records) -> Records:
-    """The keys of a map are the names, unless they only count, or the records have their own."""
+    """Add the keys of a map to its records as names, unless the keys just count from 0."""
     if all(map(str.isdecimal, names)) and names[0] == "0":
         return records
     heading = "key" if "name" in map(plain, keys_in(records)) else "name"
@@ -145,7 +145,7 @@ def _with_names(names: list[str], records: Records) -> Records:
 
 
 def _from_columns(node: Members, score: HeaderScore) -> Records | None:
-    """A list or a map for each column, as pandas writes them."""
+    """Read an object that has a list or a map for each column, as pandas writes them."""
     columns = [(key, value) for key, value in node if isinstance(value, list | Members)]
     if not columns or not score([key for key, _ in columns]) or _is_one_duration(columns[0][1]):
         return None
@@ -163,7 +163,7 @@ def _from_columns(node: Members, score: HeaderScore) -> Records | None:
 
 
 def _is_one_duration(value: Any) -> bool:
-    """Such as {"secs": 5, "nanos": 0}."""
+    """Whether the value is one duration in several units, such as {"secs": 5, "nanos": 0}."""
     return isinstance(value, Members) and len(value) > 1 and all(unit_named(key) for key, _ in value)
 
 
@@ -179,7 +179,7 @@ def _timings(pairs: list[tuple[str, Any]]) -> Records | None:
 
 
 def _nested_timings(document: Any) -> Records | None:
-    """Files with the times of their tests. With the same keys under each, they would be records."""
+    """Read a map of files to the times of their tests. If all had the same keys, they would be records."""
     if not isinstance(document, Members) or not all(isinstance(value, Members) for _, value in document):
         return None
     if len({tuple(key for key, _ in tests) for _, tests in document}) == 1:

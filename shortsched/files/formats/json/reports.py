@@ -1,4 +1,4 @@
-"""What test runners write as JSON: streams of events, phases, and tests without a time."""
+"""Reads what test runners write as JSON: streams of events, phases, and tests without a time."""
 
 from fractions import Fraction
 from functools import cache
@@ -18,7 +18,7 @@ _PHASES = ("setup.duration", "call.duration", "teardown.duration")
 
 
 def report_table(source: Source, records: list[Members]) -> CellTable:
-    """In a report, a test's phases add up, and one that was skipped has no time."""
+    """Turn a report into a table, adding up each test's phases and counting a missing time as 0."""
     table = records_table(records)
     phases = [table.cells[index] for index, heading in enumerate(table.header) if heading in _PHASES]
     if len(phases) > 1 and not source.settings.columns.get("time"):
@@ -39,7 +39,7 @@ def report_table(source: Source, records: list[Members]) -> CellTable:
 
 
 def job_events(source: Source, events: list[Any], score: HeaderScore) -> list[Any]:
-    """Of the lines of a log, those that stand for a job."""
+    """Return the lines of a log that stand for a job."""
     if not all(isinstance(event, Members) for event in events):
         return events
     is_go = any({"Action", "Package"} <= dict(event).keys() for event in events[:9])
@@ -54,14 +54,14 @@ def job_events(source: Source, events: list[Any], score: HeaderScore) -> list[An
 
 
 def _go_jobs(events: list[Members], name_key: str) -> list[Members]:
-    """Go gives a time for each package, for each test in it, and for each part of a test."""
+    """Choose the top-level tests, or else the packages. Go times packages, tests and subtests alike."""
     ends = [(event, to_cell(dict(event).get("Test"))) for event in events if "Elapsed" in dict(event)]
     tests = [event for event, test in ends if test and "/" not in test]
     return tests if tests and plain(name_key) != "package" else [event for event, test in ends if not test]
 
 
 def _timed_or_new(events: list[Members], score: HeaderScore) -> list[Members]:
-    """A job that no line gives a time for is still a job."""
+    """Keep the events that have a time, and one event for each job that no event gives a time for."""
     has_time = cache(lambda keys: score(list(keys)))
     are_timed = [has_time(tuple(keys_in([event]))) for event in events]
     names = [next((to_cell(value) for key, value in event if is_name(key)), "") for event in events]

@@ -1,4 +1,4 @@
-"""The formats of the public benchmarks: whole numbers, of which the first few are no times."""
+"""Reads the formats of the public benchmarks, where a few numbers such as n and m precede the times."""
 
 import re
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from shortsched.files.source import Source
 Read = Callable[[Column], Numbers]
 
 _P_CMAX = re.compile(r"^[ \t]*p[ \t]+p_cmax\b", re.IGNORECASE | re.MULTILINE)
-# What the numbers at the top are.
+# What the numbers before the times mean in each format.
 LEADING = {
     "m-n-times": ("m", "n"),
     "n-m-times": ("n", "m"),
@@ -26,14 +26,14 @@ LEADING = {
 
 
 def evident_format(source: Source) -> str | None:
-    """The one that the user gave, or that a word in the file shows."""
+    """Return the format that the user gave or the file shows, including p-cmax by its first line."""
     if source.format is None and _P_CMAX.search(source.text, 0, 2**16):
         return "p-cmax"
     return source.format
 
 
 def fitting_formats(words: Words) -> list[str]:
-    """Those whose counts the words meet. Only for machine-pairs can that not be chance."""
+    """Return the formats whose counts the words fit. All but machine-pairs may fit by chance."""
     count, (n, second) = len(words.column.cells), words.whole(2) or (0, 0)
     if _pairs_start(words) is not None:
         return ["machine-pairs"]
@@ -49,7 +49,7 @@ def fitting_formats(words: Words) -> list[str]:
 
 
 def benchmark_fields(name: str, words: Words, read: Read) -> dict[str, Any]:
-    """The fields of an `Instance`, from a file in the format of that name."""
+    """Return the fields of an `Instance`, from a file in the format of that name."""
     cells, first = words.column.cells, words.column.place(0)
     if name == "p-cmax":
         if [word.lower() for word in cells[:2]] != ["p", "p_cmax"] or not words.whole(2, 2):
@@ -66,8 +66,8 @@ def benchmark_fields(name: str, words: Words, read: Read) -> dict[str, Any]:
     if name == "machine-pairs":
         return _machine_pairs(words, top["n"], top["m"], read)
     if name == "bpplib" and _has_copies(words, top["n"]):
-        copies = words.part(3, len(cells), 2)._replace(label="count")
-        return {"times": read(words.part(2, len(cells), 2)), "counts": read(copies)}
+        copies = words.sliced(3, len(cells), 2)._replace(label="count")
+        return {"times": read(words.sliced(2, len(cells), 2)), "counts": read(copies)}
     times = read(_promised(words, len(meanings), len(cells), top["n"]))
     return {"times": times} | ({"machines": top["m"]} if "m" in top else {})
 
@@ -75,7 +75,7 @@ def benchmark_fields(name: str, words: Words, read: Read) -> dict[str, Any]:
 def _promised(words: Words, first: int, end: int, n: int) -> Column:
     if end - first != n:
         raise InputError(f"{words.column.place(0)} promises {n:,} times, but {end - first:,} follow")
-    return words.part(first, end)
+    return words.sliced(first, end)
 
 
 def _has_copies(words: Words, n: int) -> bool:
@@ -83,7 +83,7 @@ def _has_copies(words: Words, n: int) -> bool:
 
 
 def _pairs_start(words: Words) -> int | None:
-    """Where the pairs begin, if the file is n lines that each name all m machines, under its two of sizes."""
+    """Return the index of the first pair of a machine and a time, if the words fit machine-pairs."""
     (n, m), start = words.whole(2) or (0, 0), words.widths[0] + 1
     if (
         start not in (3, 4)
@@ -106,6 +106,6 @@ def _machine_pairs(words: Words, n: int, m: int, read: Read) -> dict[str, Any]:
             f"{m:,} pairs of a machine and its time, which name each machine once"
         )
     order = np.array(list(map(int, words.column.cells[start::2]))).reshape(n, m).argsort(axis=1)
-    times = read(words.part(start + 1, len(words.column.cells), 2))
+    times = read(words.sliced(start + 1, len(words.column.cells), 2))
     table = np.take_along_axis(times.scaled.reshape(n, m), order, axis=1)
     return {"times": Numbers(table, times.denominator), "machines": m}

@@ -1,4 +1,4 @@
-"""Times alone, and the other readings that their numbers or their shape allow."""
+"""Reads a list of times or a benchmark, and adds a note if the numbers allow another reading."""
 
 import re
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ _SPACED_THOUSANDS = re.compile(r"^[ \t]*[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?[ \t]
 
 
 def text_fields(source: Source, has_machines: bool) -> tuple[dict[str, Any], Units]:
-    """Unless the caller `has_machines`, the text may begin with their number."""
+    """Return the fields and the unit. Unless the caller `has_machines`, the text may begin with m and n."""
     name = evident_format(source)
     words = to_words(source, benchmark=name == "p-cmax")
     fitting = [] if name else fitting_formats(words)
@@ -43,7 +43,7 @@ def text_fields(source: Source, has_machines: bool) -> tuple[dict[str, Any], Uni
         return benchmark_fields(name, words, read), units
     if name is None and (names := _ids(words)):
         source.origin = "lines of a number, as the name, and a duration"
-        return {"times": read(words.part(1, len(words.column.cells), 2)), "names": names}, units
+        return {"times": read(words.sliced(1, len(words.column.cells), 2)), "names": names}, units
     times, source.origin = read(words.column), "a list of times"
     if name is None:
         _note_other_readings(source, words, fitting)
@@ -64,7 +64,7 @@ def _assume(source: Source, words: Words, fitting: list[str]) -> str:
 
 
 def _ids(words: Words) -> list[str]:
-    """The first of two words on each line, if those are bare and the others have units."""
+    """Return the ids, if each line is a whole number followed by a duration."""
     cells = words.column.cells
     fits = len(words.widths) > 1 and set(words.widths) == {2} and all(map(str.isdecimal, cells[::2]))
     return list(cells[::2]) if fits and all(map(any_duration, cells[1::2])) else []
@@ -95,7 +95,7 @@ def _note_other_readings(source: Source, words: Words, fitting: list[str]) -> No
 
 
 def _count_up(words: Sequence[str]) -> bool:
-    """Whether they begin as 1,35 and 2,17 and 3,42 do."""
+    """Whether the numbers before the commas count up, as in 1,35 and 2,17 and 3,42."""
     wholes = [word.partition(",")[0] for word in words[:9] if "," in word]
     return len(wholes) > 2 and wholes in ([str(first + k) for k in range(len(wholes))] for first in (0, 1))
 

@@ -1,4 +1,4 @@
-"""A text as its words, where a duration such as 1 h 30 min is one word."""
+"""Splits a text into words, where a duration such as 1 h 30 min is one word."""
 
 import re
 from bisect import bisect_right
@@ -18,7 +18,7 @@ from shortsched.files.units import SECONDS_IN
 # A space that does not break belongs to a number such as 1 500. A comma does, unless a space follows.
 _GAP = re.compile(r"((?:[ \t;]|,(?!\d)|(?<!\d)[^\S\n]|[^\S\n](?!\d{3}))+)")
 _LETTER = re.compile(r"[^\W\d_eE]")
-# Before the times there may stand a few numbers that are none.
+# Up to this many words, such as n and m, may precede the times.
 _LEADING = 5
 _CHUNK = 2**22
 
@@ -30,12 +30,12 @@ class Words(NamedTuple):
     widths: list[int]
 
     def whole(self, count: int, first: int = 0) -> list[int]:
-        """So many words as whole numbers, or none unless they all are."""
+        """Return `count` words from `first` on as whole numbers, or an empty list unless all of them are."""
         words = self.column.cells[first : first + count]
         fits = len(words) == count and all(word.isdecimal() and len(word) < 19 for word in words)
         return list(map(int, words)) if fits else []
 
-    def part(self, first: int, end: int, step: int = 1) -> Column:
+    def sliced(self, first: int, end: int, step: int = 1) -> Column:
         return Column(
             "time", self.column.cells[first:end:step], lambda at: self.column.place(first + at * step)
         )
@@ -105,7 +105,7 @@ def _split(line: str, number: int, source: Source) -> list[str]:
 
 
 def _with_units(words: list[tuple[str, str]]) -> list[tuple[str, str]]:
-    """Each word with the gap before it, and 90 min as one."""
+    """Join each number to its unit, as in 90 min. Each word comes with the gap before it."""
     amounts: list[tuple[str, str]] = []
     for gap, word in words:
         if (
@@ -121,7 +121,10 @@ def _with_units(words: list[tuple[str, str]]) -> list[tuple[str, str]]:
 
 
 def _joined(amounts: list[tuple[str, str]]) -> list[str]:
-    """An amount continues the one before if its unit is smaller. After a comma it must be spelt out."""
+    """Join amounts such as 1 h and 30 min into one duration, where the second has the smaller unit.
+
+    After a comma, the second unit must be spelt out.
+    """
     times: list[str] = []
     for gap, word in amounts:
         before, after = any_duration(times[-1]) if times else None, any_duration(word)
