@@ -38,13 +38,12 @@ def what_was_read(jobs: Jobs) -> str:
     total = Fraction(
         exact_sum(times if instance.counts is None else times * instance.counts), instance.times.denominator
     )
-    count = f"{instance.n:,} job{'s' * (instance.n != 1)}"
+    count = "1 job" if instance.n == 1 else f"{instance.n:,} jobs"
     if jobs.groups is not None:
         count += f" in {len(set(jobs.groups) - {''}):,} groups"
     unit = f"in {'seconds' if units.name == 's' else units.name}" if units.name else "with no unit given"
-    return (
-        f"{count} from {jobs.origin}, {unit}; total {units.rounded(total)}{' at their quickest' * is_table}"
-    )
+    remark = " at their quickest" if is_table else ""
+    return f"{count} from {jobs.origin}, {unit}; total {units.rounded(total)}{remark}"
 
 
 def objective_text(instance: Instance, value: Fraction, units: Units, exactly: bool = True) -> str:
@@ -53,7 +52,7 @@ def objective_text(instance: Instance, value: Fraction, units: Units, exactly: b
     text, exact = units.rounded(value), str(value)
     if not exactly or Fraction(Units().rounded(value)) == value:
         return text
-    return f"{text} (exactly {exact}{' s' * units.clock})" if len(exact) <= 12 else text
+    return f"{text} (exactly {exact}{' s' if units.clock else ''})" if len(exact) <= 12 else text
 
 
 def gap_text(gap: Fraction) -> str:
@@ -124,8 +123,8 @@ def _job_list(instance: Instance, jobs: Indices, copies: Indices, width: int) ->
     text = ""
     for rank, (job, count) in enumerate(zip(jobs[:width].tolist(), copies[:width].tolist(), strict=True)):
         name = printable(instance.job_name(job))
-        longer = text + ", " * (rank > 0) + (name if count == 1 else f"{count:,} x {name}")
-        if cell_len(longer) > width - len(", ...") * (rank < len(jobs) - 1):
+        longer = text + (", " if rank > 0 else "") + (name if count == 1 else f"{count:,} x {name}")
+        if cell_len(longer) > width - (len(", ...") if rank < len(jobs) - 1 else 0):
             return f"{text}, ..." if text else f"{set_cell_size(longer, width - 4).rstrip()}...", False
         text = longer
     return text, True

@@ -81,7 +81,7 @@ def _columns_read(table: CellTable, column_roles: ColumnRoles) -> str:
         column_roles.machines.values(), "time"
     )
     named = [
-        shown(heading) + f" ({role})" * (role not in heading.casefold())
+        shown(heading) if role in heading.casefold() else f"{shown(heading)} ({role})"
         for heading, role in ((table.header[index], roles[index]) for index in sorted(roles))
     ]
-    return f"the column{'s' * (len(named) > 1)} {listed(named)}"
+    return f"the {'columns' if len(named) > 1 else 'column'} {listed(named)}"

@@ -155,8 +155,10 @@ def _for_shards(
     source: Source, instance: Instance, groups: Sequence[str] | None, repeated: list[str]
 ) -> tuple[Instance, Sequence[str] | None]:
     """Merge the jobs that share a name, since a shard lists names, and refuse to lose a job to a guess."""
-    for name in source.left_out * (source.settings.totals is None):
-        if not re.fullmatch(r"\W*(grand |sub-? ?)?totals?\W*", name, re.IGNORECASE):
+    for name in source.left_out:
+        if source.settings.totals is None and not re.fullmatch(
+            r"\W*(grand |sub-? ?)?totals?\W*", name, re.IGNORECASE
+        ):
             raise InputError(
                 f"{shown(name)} seems to add up other rows; say --totals keep to run it, or --totals skip"
             )
@@ -168,8 +170,8 @@ def _for_shards(
             raise InputError(
                 f"jobs of two groups are called {shown(name)}, so a shard's list could mean either"
             )
-    is_repeated = set(repeated).__contains__
-    instance = merged(instance, [name * is_repeated(name) for name in instance.names])[0]
+    shared = set(repeated)
+    instance = merged(instance, [name if name in shared else "" for name in instance.names])[0]
     return instance, groups and [group_of[name] for name in instance.names or ()]
 
 

@@ -53,7 +53,7 @@ class Units(NamedTuple):
     def _written(self, numerator: int, denominator: int, places: int) -> str:
         whole, rest = divmod((2 * abs(numerator) * 10**places + denominator) // (2 * denominator), 10**places)
         head = f"{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}" if self.clock else str(whole)
-        return "-" * (numerator < 0) + head + f".{rest:0{places}}".rstrip("0").rstrip(".")
+        return ("-" if numerator < 0 else "") + head + f".{rest:0{places}}".rstrip("0").rstrip(".")
 
 
 def exact_text(numerator: int, denominator: int) -> str:

@@ -71,7 +71,7 @@ def _on_a_clock(match: re.Match[str], clock: str | None) -> Duration | None:
     if hours and int(minutes) >= 60:
         return None
     whole = ((int(days or 0) * 24 + int(hours or 0)) * 60 + int(minutes)) * 60 + int(seconds)
-    units = ["days"] * bool(int(days or 0)) + ["h", "min", "s"]
+    units = ["days", "h", "min", "s"] if int(days or 0) else ["h", "min", "s"]
     return Duration(Fraction(int(f"{sign}{whole}{places}"), 10 ** len(places)), units)
 
 

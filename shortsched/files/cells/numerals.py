@@ -56,7 +56,7 @@ def units_in_cells(columns: Sequence[Column], notes: list[str], *, are_times: bo
     if _SIZE_MARK.search(text) or (is_all_m and not are_times):
         notes.append(
             "the numbers are sizes, and are read in bytes: 1K and 1KiB are 1,024, and 1kB is 1,000"
-            + "; for minutes, write min" * is_all_m
+            + ("; for minutes, write min" if is_all_m else "")
         )
         return Units(BYTES)
     if is_all_m:

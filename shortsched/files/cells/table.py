@@ -45,8 +45,10 @@ class Rows(NamedTuple):
         """Return the best score, and the position in `head` of the header that has it."""
         scores = [score(cells) for _, cells in self.head] or [0]
         at = scores.index(best := max(scores))
+        if not best:
+            return best, at
         # A title may score as well as the header. Move on to a later row with as many words and no numbers.
-        for later in range(at + 1, len(scores) * bool(best)):
+        for later in range(at + 1, len(scores)):
             cells, title = self.head[later][1], self.head[at][1]
             if (
                 scores[later] == best
@@ -89,7 +91,7 @@ class CellTable:
     def label(self, row: int, names: int | None) -> str:
         """Say where a row is, and give its name if it has one."""
         name = "" if names is None or self.names_rows else self.cells[names][row]
-        return self.place(row) + f" ({shown(name)})" * bool(name)
+        return f"{self.place(row)} ({shown(name)})" if name else self.place(row)
 
     def drop(self, rows: Iterable[int]) -> None:
         if unwanted := set(rows):
@@ -143,4 +145,5 @@ def quoted(cells: Sequence[str]) -> str:
 
 def listed(items: Sequence[object], most: int = 8) -> str:
     """List the first few items for a message, and say how many more there are."""
-    return ", ".join(map(str, items[:most])) + (f" and {len(items) - most:,} more" * (len(items) > most))
+    first = ", ".join(map(str, items[:most]))
+    return f"{first} and {len(items) - most:,} more" if len(items) > most else first

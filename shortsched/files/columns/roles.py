@@ -109,12 +109,8 @@ def _likely_names(table: CellTable, taken: set[int]) -> int | None:
         cells = [cell for cell in table.cells[index] if not isinstance(cell, Continued)]
         texts = [cell for cell in cells if cell]
         # An index is no name, unless a table without a header has nothing else.
-        are_words = not all(
-            is_numeral(text) or _STAMP.match(text) for text in texts[:HEADER_WITHIN]
-        ) or table.header == [
-            "column 1",
-            "column 2",
-        ]
+        is_index = all(is_numeral(text) or _STAMP.match(text) for text in texts[:HEADER_WITHIN])
+        are_words = not is_index or table.header == ["column 1", "column 2"]
         if are_words and len(set(texts)) == len(texts) >= len(cells) - 1 and len(texts) > 1:
             return index
     return next(
@@ -145,12 +141,15 @@ def _note_ignored(source: Source, table: CellTable, column_roles: ColumnRoles) -
     }
     if ignored:
         source.notes.append(f"ignored columns: {listed([*ignored.values()], 30)} (see --column)")
-    for index in list(ignored)[: HEADER_WITHIN * ("time" not in source.settings.columns)]:
-        if is_like_a_time(heading := table.header[index]):
+    first_ignored = list(ignored)[:HEADER_WITHIN]
+    for index in first_ignored:
+        if "time" not in source.settings.columns and is_like_a_time(heading := table.header[index]):
             source.notes.append(
                 f"if {shown(heading)} is how long each job takes, say --column time={heading}"
             )
     for role, (headings, meaning) in _HINTS.items():
-        for index in list(ignored)[: HEADER_WITHIN * (role not in column_roles.roles)]:
+        if role in column_roles.roles:
+            continue
+        for index in first_ignored:
             if re.fullmatch(headings, plain(heading := table.header[index])):
                 source.notes.append(f"if {meaning}, say --column {role}={heading}")

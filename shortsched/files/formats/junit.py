@@ -39,13 +39,14 @@ def junit_table(source: Source, others: Paths = ()) -> CellTable:
         if (size := size + len(report.data)) > MAX_BYTES:
             raise InputError(f"the files are larger than {MAX_BYTES // 2**20} MiB together, the limit")
         before = len(names)
-        for case in _test_cases(report, f"{report.name} " * bool(others)):
+        for case in _test_cases(report, f"{report.name} " if others else ""):
             names.append(_test_name(case))
             times.append(case.get("time", "").strip())
             if source.settings.group_by == "file":
                 files.append(case.get("file") or _module_of(case))
         check_row_count(len(names))
-        empty += [report.name] * (len(names) == before)
+        if len(names) == before:
+            empty.append(report.name)
     if not names:
         raise InputError("there is no testcase element, so this is no JUnit report")
     if empty:
@@ -88,4 +89,4 @@ def _test_name(case: Mapping[str, str]) -> str:
     module = file.removesuffix(".py").replace("\\", ".").replace("/", ".")
     if file.endswith(".py") and f"{within}.".startswith(f"{module}."):
         return "::".join(filter(None, [file, *within[len(module) :].split("."), name]))
-    return "::".join(filter(None, [within * (within != name), name]))
+    return "::".join(filter(None, ["" if within == name else within, name]))

@@ -93,7 +93,8 @@ def log_table(source: Source) -> CellTable | None:
     for shape in map(re.compile, _SHAPES):
         jobs = [job for line in head if (job := _job_in(line, shape))]
         # With numbers at the end of most names, the lines are more likely a table.
-        numbered = sum(is_numeral(name.split()[-1]) for name, _ in jobs) * (shape.pattern in _SHAPES[-2:])
+        is_split_at_a_space = shape.pattern in _SHAPES[-2:]
+        numbered = sum(is_numeral(name.split()[-1]) for name, _ in jobs) if is_split_at_a_space else 0
         if 2 * len(jobs) > len(head) > 2 * numbered:
             return _in_shape(source, shape)
     return None

@@ -29,9 +29,8 @@ def markdown_rows(source: Source, score: HeaderScore) -> Rows | None:
     rows = [tables[0][0], *(row for table in tables for row in table[1:])]
     if len(tables) > 1:
         source.notes.append(f"{len(tables)} tables with the same header are read as one")
-    if sum(bool(line.strip()) and not _is_rule(line) for line in source.text.split("\n")) >= len(rows) + len(
-        tables
-    ):
+    filled_lines = sum(bool(line.strip()) and not _is_rule(line) for line in source.text.split("\n"))
+    if filled_lines >= len(rows) + len(tables):
         source.notes.append(f"only the table from line {rows[0][0]} on is read, and not the text around it")
     return Rows.of(iter(rows), "|")
 
@@ -55,8 +54,9 @@ def _blocks(text: str) -> Iterator[list[Row]]:
 
 def _unframed(block: list[Row]) -> list[Row]:
     """Drop the empty cells outside the first and the last bar."""
-    first, last = (not any(cells[side] for _, cells in block) for side in (0, -1))
-    return [(number, cells[first : len(cells) - last]) for number, cells in block]
+    first = 0 if any(cells[0] for _, cells in block) else 1
+    end = None if any(cells[-1] for _, cells in block) else -1
+    return [(number, cells[first:end]) for number, cells in block]
 
 
 def _plain(cell: str) -> str:

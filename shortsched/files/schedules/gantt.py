@@ -87,7 +87,7 @@ def draw_gantt(result: Result, units: Units, title: str) -> Figure:
                     in_layout=False,
                 )
     axes.add_collection(
-        PolyCollection(corners, facecolors=colours, edgecolors="white", linewidths=0.4 * labelled)
+        PolyCollection(corners, facecolors=colours, edgecolors="white", linewidths=0.4 if labelled else 0.0)
     )
     axes.axvline(1 if makespan else 0, color="#444444", linewidth=0.8, linestyle="--")
     if _CROWD_COLOUR in colours:

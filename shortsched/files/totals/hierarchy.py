@@ -60,11 +60,13 @@ def _has_siblings(children: Children) -> bool:
 
 def _folders(names: Sequence[str]) -> Children:
     text = "\n".join(names)
-    separator = next((each for each in _PATH_SEPARATORS if each in text), "/" * ("." in names))
+    separator = next((each for each in _PATH_SEPARATORS if each in text), "/" if "." in names else "")
     if not separator:
         return {}
-    root = "./" * ("." in names and "./" not in text)
-    rows = {root * (name != ".") + name.removesuffix(separator): row for row, name in enumerate(names)}
+    root = "./" if "." in names and "./" not in text else ""
+    rows = {
+        ("" if name == "." else root) + name.removesuffix(separator): row for row, name in enumerate(names)
+    }
     nearest: dict[str, int | None] = {}
     children: Children = defaultdict(list)
     for name, row in rows.items():

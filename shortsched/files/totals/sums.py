@@ -32,7 +32,7 @@ class Sums(NamedTuple):
         if source.settings.totals == "keep":
             return []
         labels = [*map(label, self.rows[:3]), *[""] * len(self.rows[3:])]
-        found = f"{listed(labels, 3)}{', each,' * (len(labels) > 1)} {self.why}"
+        found = f"{listed(labels, 3)}{', each,' if len(labels) > 1 else ''} {self.why}"
         if self.is_sure or source.settings.totals == "skip":
             source.notes.append(f"{found}, and is not scheduled (see --totals)")
             return self.rows
@@ -52,7 +52,7 @@ def whole_sum(times: Numbers, *, has_names: bool) -> Sums | None:
         return None
     # Each rounded time may be half a step off.
     is_rounded = is_at_an_end and (times.denominator >= 10 or value > 1000)
-    tolerance = min(max(value // ROUNDING, int(terms > 2)), len(values) // 2) * is_rounded
+    tolerance = min(max(value // ROUNDING, 1 if terms > 2 else 0), len(values) // 2) if is_rounded else 0
     if abs(exact_sum(values) - 2 * value) <= tolerance and (is_at_an_end or (has_names and terms > 2)):
         return Sums([row], "is the sum of the others")
     if has_names and row >= max(3, len(values) - 3) and exact_sum(values[:row]) == value:
@@ -83,7 +83,7 @@ def _blocks(values: list[int]) -> tuple[list[int], int]:
     end_of = {total: end for end, total in enumerate(running)}
     heads, loose, row = [], 0, 0
     while row < len(values):
-        end = end_of.get(running[row + 1] + values[row], 0) * bool(values[row])
+        end = end_of.get(running[row + 1] + values[row], 0) if values[row] else 0
         if end > row + 2:
             heads.append(row)
         else:

@@ -33,9 +33,8 @@ def find_records(source: Source, document: Any, score: HeaderScore) -> Records |
             path for path in found if fnmatchcase(path, wanted)
         ]
         if not chosen:
-            raise InputError(
-                f"there are no jobs at --records {shown(wanted)}" + f", but at {paths}" * bool(found)
-            )
+            elsewhere = f", but at {paths}" if found else ""
+            raise InputError(f"there are no jobs at --records {shown(wanted)}{elsewhere}")
         return [record for path in chosen for record in found[path] + lists.untimed[path]]
     if not found:
         return _nested_timings(document)

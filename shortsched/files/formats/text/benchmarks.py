@@ -43,8 +43,9 @@ def fitting_formats(words: Words) -> list[str]:
         "bpplib": n > 0 and ((n == count - 2 and words.widths[0] <= 2) or _has_copies(words, n)),
         "n-times": count > 3 and words.whole(1) == [count - 1],
     }
-    if fits["bpplib"] and max(words.whole(count - 2, 2)[:: 1 + _has_copies(words, n)], default=0) > second:
-        fits["bpplib"] = False
+    if fits["bpplib"]:
+        sizes = words.whole(count - 2, 2)[:: 2 if _has_copies(words, n) else 1]
+        fits["bpplib"] = max(sizes, default=0) <= second
     return [name for name, is_met in fits.items() if is_met]
 
 
@@ -55,10 +56,9 @@ def benchmark_fields(name: str, words: Words, read: Read) -> dict[str, Any]:
         if [word.lower() for word in cells[:2]] != ["p", "p_cmax"] or not words.whole(2, 2):
             raise InputError(f"{first} must be 'p p_cmax n m', with whole numbers n and m")
         n, m = words.whole(2, 2)
-        return {
-            "times": read(_promised(words, 4, len(cells) - (cells[-1] == "0" and len(cells) > 4), n)),
-            "machines": m,
-        }
+        has_closing_zero = cells[-1] == "0" and len(cells) > 4
+        end = len(cells) - 1 if has_closing_zero else len(cells)
+        return {"times": read(_promised(words, 4, end, n)), "machines": m}
     meanings = LEADING[name]
     if not (numbers := words.whole(len(meanings))):
         raise InputError(f"{first}: the file must begin with whole numbers {' and '.join(meanings)}")

@@ -43,8 +43,10 @@ class Words(NamedTuple):
 
 def check_size(text: str) -> None:
     """Refuse too many numbers before anything splits them."""
+    if len(text) <= MAX_ROWS:
+        return
     numbers = 0
-    for start in range(0, len(text) * (len(text) > MAX_ROWS), _CHUNK):
+    for start in range(0, len(text), _CHUNK):
         signs = np.frombuffer(text[start : start + _CHUNK + 1].encode("ascii", "replace"), np.uint8)
         is_gap = (signs[:-1] <= ord(" ")) | (signs[:-1] == ord(";"))
         numbers += int((is_gap & (signs[1:] - np.uint8(ord("0")) < 10)).sum())
