@@ -98,4 +98,5 @@ def test_a_long_plan_checks_the_time_limit_between_its_chunks(name, monkeypatch)
     monkeypatch.setattr(plan, "_PLANNING_COST", CHUNK_STEPS // 7)
     in_chunks = solver(instance)
     assert (in_chunks.objective, in_chunks.work) == (whole.objective, whole.work)
-    assert len(checks) > 2 * few_checks + 6 * (600 // 7)
+    # Planning goes over the 600 steps six times, and checks before each chunk but the first.
+    assert len(checks) >= 2 * few_checks + 6 * (600 // 7)
