@@ -7,7 +7,7 @@ within the right-hand side b, and backtracking recomputes layers from a few chec
 from collections.abc import Callable, Collection
 from functools import partial
 
-from shortsched.frame.bisection import bisect_values, one_job
+from shortsched.frame.bisection import one_job, search_from_lower_bound
 from shortsched.frame.limits import Limits
 from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search, run
@@ -44,7 +44,7 @@ def run_tables(
         problem = search.problem
         width = one_job(problem) if search.best is None else search.upper - search.lower
         probe = partial(solve_range, problem, KernelRunner(limits, search.work))
-        bisect_values(search, probe, width if one_pass else 0, f"the tables of {name}", always=True)
+        search_from_lower_bound(search, probe, width if one_pass else 0, f"the tables of {name}", always=True)
 
     return run(name, algorithm, instance, limits, takes=takes)
 

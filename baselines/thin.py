@@ -1,6 +1,6 @@
 """The thin integer program, with a variable for each job type and machine, by Lenstra's algorithm."""
 
-from shortsched.frame.bisection import bisect_values
+from shortsched.frame.bisection import search_from_lower_bound
 from shortsched.frame.limits import Limits
 from shortsched.frame.search import Search, run
 from shortsched.instance import Instance
@@ -35,6 +35,6 @@ def thin(
             return schedule_within(search.problem, value, limits, lambda _: limits.check_time())
 
         starting_bounds(search)
-        bisect_values(search, probe, 0, "the lattice search of thin", always=True)
+        search_from_lower_bound(search, probe, 0, "the lattice search of thin", always=True)
 
     return run("thin", algorithm, instance, limits)

@@ -1,4 +1,4 @@
-"""The method for people with a schedule to make: it takes every shortcut that is sound.
+"""The default method, `auto`: a portfolio of bounds, heuristics and exact searches that take turns.
 
 docs/auto.md describes the stages, and what each is worth.
 """
@@ -6,7 +6,7 @@ docs/auto.md describes the stages, and what each is worth.
 from shortsched.auto.engine.rounds import efforts, run_round
 from shortsched.auto.engine.threads import FIRST_SHARED_EFFORT, run_round_on_two
 from shortsched.auto.improve.idle_machines import use_idle_machines
-from shortsched.auto.searches.branching import can_branch
+from shortsched.auto.searches.branch_and_bound import fits_branch_and_bound
 from shortsched.auto.stages import STAGES
 from shortsched.frame.limits import OutOfTime
 from shortsched.frame.search import Search
@@ -25,7 +25,7 @@ def auto(search: Search) -> None:
         for effort in efforts(search.problem):
             if search.finished:
                 break
-            if effort > _HOPELESS_EFFORT and not can_branch(search.problem, search.limits):
+            if effort > _HOPELESS_EFFORT and not fits_branch_and_bound(search.problem, search.limits):
                 raise OutOfTime
             if search.limits.threads > 1 and effort >= FIRST_SHARED_EFFORT:
                 run_round_on_two(search, STAGES, effort)

@@ -1,4 +1,4 @@
-"""A plan that depends on the instance alone, so that separate machines can each work it out."""
+"""A run of `auto` whose schedule depends on the instance alone, so that each `--shard` finds the same one."""
 
 from fractions import Fraction
 from itertools import takewhile
@@ -21,7 +21,7 @@ _GAP = Fraction(1, 1000)
 def solve_repeatably(
     instance: Instance, time_limit: float, gap: Fraction | None, progress: Progress | None = None
 ) -> Result:
-    """Stops within the gap, or after counted work. Only a result that is not `stopped` is repeatable."""
+    """Solve until the gap is met or a fixed effort is spent. A `stopped` result is not repeatable."""
     limits = Limits(time_limit, _MEMORY_GIB)
     return run(
         "auto",
@@ -41,5 +41,5 @@ def _counted_rounds(search: Search) -> None:
         if not search.finished:
             run_round(search, stages, effort)
     use_idle_machines(search)
-    # Once the time is up, the start hurries, and gives another schedule.
+    # Starting bounds that the time limit cut short give another schedule, so that counts as stopped.
     search.limits.check_time()

@@ -9,12 +9,12 @@ from shortsched.auto.configuration.column_generation import column_generation
 from shortsched.auto.configuration.lagrangian import lagrangian_branch_and_bound
 from shortsched.auto.improve.annealing import simulated_annealing
 from shortsched.auto.improve.local_search import local_search, pairwise_exchange
-from shortsched.auto.searches.branching import branch_and_bound
-from shortsched.auto.searches.completion import bin_completion
-from shortsched.auto.searches.cover import exact_cover
+from shortsched.auto.searches.bin_completion import bin_completion
+from shortsched.auto.searches.branch_and_bound import branch_and_bound
 from shortsched.auto.searches.dynamic_programming import dynamic_programming
+from shortsched.auto.searches.exact_cover import exact_cover
 from shortsched.auto.searches.lattice import lattice_search
-from shortsched.auto.searches.rejection import rejection_enumeration
+from shortsched.auto.searches.rejection_enumeration import rejection_enumeration
 from shortsched.auto.searches.two_machines import two_machine_knapsack
 
 STAGES = [

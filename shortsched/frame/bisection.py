@@ -1,5 +1,10 @@
-"""Binary search over the objective value, which the halving, the DPs and the FFT share."""
+"""Binary searches over the objective value, which turn a decision procedure into an optimiser.
 
+`search_from_lower_bound` serves procedures whose work is known beforehand, such as the halving and the DPs.
+`search_from_upper_bound` serves the tree searches of `auto`, which may give up on a value.
+"""
+
+import math
 from bisect import bisect_right
 from collections.abc import Callable
 
@@ -11,6 +16,10 @@ from shortsched.placement import Placement
 # A probe is given the lowest and the highest value of a range. It returns None if no schedule reaches the
 # highest. Otherwise it returns an optimal schedule, or any schedule that reaches the lowest.
 Probe = Callable[[int, int], Placement | None]
+
+
+class Undecided(Exception):
+    """A decision procedure ran out of steps or memory before it had an answer."""
 
 
 def least_value(
@@ -36,7 +45,7 @@ def one_job(problem: Problem) -> int:
     return problem.horizon if problem.due is not None else largest(problem.sizes) * min(problem.paces)
 
 
-def bisect_values(search: Search, probe: Probe, width: int, proof: str, *, always: bool) -> None:
+def search_from_lower_bound(search: Search, probe: Probe, width: int, proof: str, *, always: bool) -> None:
     """Probe ranges of up to `width` values, by exponential search from the lower bound and then by bisection.
 
     The optimum is within a few job sizes of the fractional bound, so the number of probes does not grow with
@@ -63,3 +72,42 @@ def bisect_values(search: Search, probe: Probe, width: int, proof: str, *, alway
 def _before_next_date(problem: Problem, value: int) -> int:
     later = bisect_right(problem.dates, problem.makespan_at(value))
     return problem.dates[later] - 1 if later < len(problem.dates) else problem.horizon
+
+
+def search_from_upper_bound(search: Search, decide: Callable[[int], Placement | None], proof: str) -> None:
+    """Close the gap with `decide`, which finds a schedule within a value, refutes it, or raises Undecided.
+
+    The best schedule is often optimal, so the value just below it alternates with bisection. Once a value
+    stays undecided, the search gallops up from the lower bound, where less slack makes decisions easier.
+    """
+
+    def settles(value: int) -> bool:
+        try:
+            placement = decide(value)
+        except Undecided:
+            return False
+        if placement is None:
+            search.prove(value + 1, proof)
+        else:
+            search.offer(placement)
+        return True
+
+    value, bisects = 0, False
+    while not search.finished:
+        value = (search.lower + search.upper - 1) // 2 if bisects else highest_to_refute(search)
+        if not settles(value):
+            break
+        bisects = not bisects
+    jump = 0
+    while not search.finished and search.lower + jump < min(value, search.upper):
+        if not settles(search.lower + jump):
+            break
+        jump = 4 * jump + 1
+
+
+def highest_to_refute(search: Search) -> int:
+    """Return the least value whose refutation would finish the search."""
+    problem = search.problem
+    if not search.gap or (best := problem.objective(search.upper)) <= 0:
+        return search.upper - 1
+    return max(search.lower, math.ceil((best / (1 + search.gap) - problem.offset) / problem.unit) - 1)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import partial
 
 from shortsched.errors import LimitError
-from shortsched.frame.bisection import bisect_values, one_job
+from shortsched.frame.bisection import one_job, search_from_lower_bound
 from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search
 from shortsched.halving.engine import Pass, plan_pass, solve_range
@@ -37,7 +37,9 @@ def close_gap(search: Search, *, always: bool = False, most_work: float = math.i
     Raises LimitError if the tables do not fit, or take more than `most_work`.
     """
     probe = partial(solve_range, search.problem, _runner(search, most_work))
-    bisect_values(search, probe, one_job(search.problem), "halving with full windows", always=always)
+    search_from_lower_bound(
+        search, probe, one_job(search.problem), "halving with full windows", always=always
+    )
 
 
 def close_gap_by_bundles(search: Search, *, always: bool = False, most_work: float = math.inf) -> None:
@@ -47,7 +49,9 @@ def close_gap_by_bundles(search: Search, *, always: bool = False, most_work: flo
     probe = partial(
         latest_first if by_dates else solve_range, problem, _runner(search, most_work), bundles=True
     )
-    bisect_values(search, probe, 0 if by_dates else one_job(problem), "the tables of bundled", always=always)
+    search_from_lower_bound(
+        search, probe, 0 if by_dates else one_job(problem), "the tables of bundled", always=always
+    )
 
 
 def halving_work(search: Search) -> float:

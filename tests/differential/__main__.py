@@ -9,7 +9,7 @@ import time
 import traceback
 
 HANG_SECONDS = 300
-# Interpreted, the usual steps and tables between two looks at the clock would take seconds.
+# Interpreted, the usual steps and tables between two checks of the time limit would take seconds.
 INTERPRETED = {"STEPS_PER_CALL": 2**13, "_STEPS_PER_CALL": 2**13, "_WIDTH": 2**6}
 
 

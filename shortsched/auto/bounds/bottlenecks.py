@@ -1,4 +1,4 @@
-"""Bounds from the jobs that dates, eligibility or capacities confine to some machines, on their own."""
+"""Lower bounds from bottlenecks: the jobs that dates, eligibility or capacities confine to some machines."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shortsched.auto.engine.stage import Stage, stage
-from shortsched.auto.engine.subproblems import part_of, solve_part
-from shortsched.auto.knapsack.core import exactly_by_ratio
+from shortsched.auto.engine.subproblems import solve_subproblem, subproblem_of
 from shortsched.frame.limits import Limits
 from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search
 from shortsched.frame.widths import integers
 from shortsched.placement import Indices
+from shortsched.start.ratios import by_ratio
 
 _MAX_MACHINE_SETS = 64
 _MAX_DATES = 16
@@ -38,38 +38,41 @@ class _Bottleneck(NamedTuple):
     solves_subproblems=True,
 )
 def bottleneck_bound(search: Search, effort: int, stages: Sequence[Stage]) -> None:
-    """Solve the bottlenecks with the least spare room, without their dates and capacities."""
+    """Solve the bottlenecks with the least slack, without their dates and capacities."""
     problem = search.problem
     for date, machines, counts, allowed in _tightest(search):
         if not search.finished:
             # With every machine, keeping eligibility could give the same problem again.
             kept = None if len(machines) == problem.m else allowed
-            part = part_of(problem.sizes, counts, tuple(problem.paces[i] for i in machines), kept)
-            solved = solve_part(search, stages, part, search.lower - date, effort)
+            subproblem = subproblem_of(problem.sizes, counts, tuple(problem.paces[i] for i in machines), kept)
+            solved = solve_subproblem(search, stages, subproblem, search.lower - date, effort)
             search.prove(date + solved.lower, f"{solved.proof.removesuffix(_AT)}{_AT}")
 
 
 def _tightest(search: Search) -> list[_Bottleneck]:
-    """Those with so little spare room that whole jobs might not fit."""
+    """Return the bottlenecks with so little slack that whole jobs might not fit, tightest first."""
     problem = search.problem
     tight: list[tuple[int, _Bottleneck]] = []
     for date in problem.dates[:: -(-len(problem.dates) // _MAX_DATES)]:
-        rooms = problem.load_limits(search.lower, date)
-        for each in islice(_bottlenecks(problem, date, rooms, search.limits), _MAX_MACHINE_SETS):
+        load_limits = problem.load_limits(search.lower, date)
+        for each in islice(_bottlenecks(problem, date, load_limits, search.limits), _MAX_MACHINE_SETS):
             search.limits.check_time()
-            spare = sum(rooms[i] for i in each.machines) - int(problem.sizes @ each.counts)
-            if spare < int(problem.sizes[-1]) * (len(each.machines) - 1) and each.counts.any():
-                tight = sorted([*tight, (spare, each)], key=lambda pair: pair[0])[:_MAX_SOLVED]
+            slack = sum(load_limits[i] for i in each.machines) - int(problem.sizes @ each.counts)
+            if slack < int(problem.sizes[-1]) * (len(each.machines) - 1) and each.counts.any():
+                tight = sorted([*tight, (slack, each)], key=lambda pair: pair[0])[:_MAX_SOLVED]
     return [each for _, each in tight]
 
 
-def _bottlenecks(problem: Problem, date: int, rooms: list[int], limits: Limits) -> Iterator[_Bottleneck]:
+def _bottlenecks(
+    problem: Problem, date: int, load_limits: list[int], limits: Limits
+) -> Iterator[_Bottleneck]:
     counts = problem.counts * (True if problem.releases is None else problem.releases >= date)
     yield _Bottleneck(date, list(range(problem.m)), counts, problem.allowed)
     if (capacities := problem.capacities) is not None:
-        # The machines with the most room for each slot take their fill of jobs, at best the longest.
-        order = exactly_by_ratio(
-            integers([room + 1 for room in rooms]), integers(capacities), limits
+        # The machines with the highest load limit for each slot fill their slots, at best with the longest
+        # jobs.
+        order = by_ratio(
+            integers([load_limit + 1 for load_limit in load_limits]), integers(capacities), limits
         ).tolist()
         shorter, left = np.cumsum(counts) - counts, int(counts.sum())
         for taken, machine in enumerate(order[:-1], 1):
@@ -82,7 +85,7 @@ def _bottlenecks(problem: Problem, date: int, rooms: list[int], limits: Limits) 
 
 
 def _eligible_unions(allowed: NDArray[np.bool_]) -> Iterator[list[int]]:
-    """Sets of some machines, not all, that are unions of the types' own."""
+    """Yield the unions of the job types' sets of eligible machines, except the set of all machines."""
     packed = np.ascontiguousarray(np.packbits(allowed, axis=1, bitorder="little"))
     rows = set(packed.view(f"V{packed.shape[1]}").ravel().tolist())
     sets = sorted(int.from_bytes(row, "little") for row in rows)[:_MAX_MACHINE_SETS]

@@ -1,4 +1,7 @@
-"""Bounds from what the LP cannot see: jobs are whole, and loads may be multiples of a divisor."""
+"""Lower bounds from what the LP ignores: jobs are indivisible, and loads may be multiples of a divisor.
+
+A job is *odd* if the divisor does not divide its size.
+"""
 
 import math
 from collections import Counter
@@ -15,14 +18,17 @@ from shortsched.frame.widths import Integers
 from shortsched.placement import Indices
 from shortsched.start.pooled import pooled_end
 
-# The residue bound tries every placement of this many jobs that lack the divisor.
+# The divisor bound tries every placement of this many jobs that lack the divisor.
 MAX_ODD_JOBS = 6
-RESIDUE_PROOF = "all but a few sizes share a divisor"
+DIVISOR_PROOF = "all but a few sizes share a divisor"
 
 
 @stage(takes={Feature.ELIGIBILITY, Feature.CAPACITIES, Feature.RELEASE_DATES}, is_repeatable=True)
 def pigeonhole_bound(search: Search, effort: int) -> None:
-    """Pigeonhole: of the qm + r longest jobs, some r machines hold r(q + 1), at best the shortest of them."""
+    """Raise the bound by the pigeonhole principle.
+
+    Of the qm + r longest jobs, some r machines hold r(q + 1), and at best these are the shortest of them.
+    """
     problem = search.problem
     sizes, counts = problem.sizes, problem.counts
     jobs_through, load_through = np.cumsum(counts), np.cumsum(sizes * counts)
@@ -38,19 +44,22 @@ def pigeonhole_bound(search: Search, effort: int) -> None:
 
 @stage(takes={Feature.ELIGIBILITY, Feature.CAPACITIES, Feature.RELEASE_DATES}, is_repeatable=True)
 def divisor_bound(search: Search, effort: int) -> None:
-    """Where nearly all sizes share a divisor, most of what a room has over a multiple of it is lost."""
+    """Raise the bound where nearly all sizes share a divisor.
+
+    A machine without an odd job can use its load limit only up to a multiple of the divisor.
+    """
     problem = search.problem
     for divisor in divisors(problem.sizes, problem.counts, MAX_ODD_JOBS):
         search.limits.check_time()
         is_odd = problem.sizes % divisor != 0
         odd = np.repeat(problem.sizes[is_odd], problem.counts[is_odd]).tolist()
-        if residue_steps(problem, len(odd)) <= effort:
+        if divisor_steps(problem, len(odd)) <= effort:
             load = int(problem.sizes @ problem.counts) - sum(odd)
-            search.prove(residue_bound(search, search.lower, divisor, odd, load), RESIDUE_PROOF)
+            search.prove(least_value_by_divisor(search, search.lower, divisor, odd, load), DIVISOR_PROOF)
 
 
 def divisors(sizes: Integers, counts: Indices, most_odd: int) -> Iterator[int]:
-    """Numbers above 1 that divide the sizes of all but `most_odd` jobs, and of more jobs than that."""
+    """Yield numbers above 1 that divide the sizes of all but `most_odd` jobs, and of more jobs than that."""
     common = int(np.gcd.reduce(sizes[counts > most_odd]))
     if common == 1 or counts.sum() <= 2 * most_odd:
         return
@@ -63,32 +72,41 @@ def divisors(sizes: Integers, counts: Indices, most_odd: int) -> Iterator[int]:
             yield divisor
 
 
-def residue_steps(problem: Problem, odd_jobs: int) -> int:
-    """About what `regular_room` costs."""
+def divisor_steps(problem: Problem, odd_jobs: int) -> int:
+    """Estimate the steps that `divisible_load` takes."""
     return 4 * min(problem.m, odd_jobs * len(set(problem.paces))) * int(3**odd_jobs)
 
 
-def residue_bound(search: Search, low: int, divisor: int, odd: list[int], load: int) -> int:
-    """The least value from `low` on whose rooms hold the odd jobs, and `load` in multiples of the divisor."""
+def least_value_by_divisor(search: Search, low: int, divisor: int, odd: list[int], load: int) -> int:
+    """Return the least value from `low` on whose load limits hold the odd jobs and `load`.
+
+    `load` comes in multiples of the divisor.
+    """
 
     def holds(value: int) -> bool:
-        return regular_room(search.problem.load_limits(value), divisor, odd, search.limits) >= load
+        return divisible_load(search.problem.load_limits(value), divisor, odd, search.limits) >= load
 
     return least_value(low, search.upper, holds)
 
 
-def regular_room(rooms: list[int], divisor: int, odd: list[int], limits: Limits) -> int:
-    """The most load in multiples of `divisor` that fits beside the odd jobs; negative if they do not fit."""
+def divisible_load(load_limits: list[int], divisor: int, odd: list[int], limits: Limits) -> int:
+    """Return the most load in multiples of `divisor` that fits beside the odd jobs.
+
+    It is negative if the odd jobs do not fit. The method is a DP over the subsets of the odd jobs.
+    """
     sums = [0]
     for size in odd:
         sums += [total + size for total in sums]
-    multiples = sum(room // divisor for room in rooms)
+    multiples = sum(load_limit // divisor for load_limit in load_limits)
     # For each set of odd jobs, the fewest multiples that placing it costs.
     too_many = multiples + 1
     lost = [0] + [too_many] * (len(sums) - 1)
-    for room, machines in Counter(rooms).items():
+    for load_limit, machines in Counter(load_limits).items():
         limits.check_time()
-        costs = [room // divisor - (room - load) // divisor if load <= room else too_many for load in sums]
+        costs = [
+            load_limit // divisor - (load_limit - load) // divisor if load <= load_limit else too_many
+            for load in sums
+        ]
         for _ in range(min(machines, len(odd))):
             for placed in range(len(sums) - 1, 0, -1):
                 here = placed

@@ -1,4 +1,4 @@
-"""What to reject, as a knapsack on the machines' pooled room."""
+"""Chooses the jobs to reject by a knapsack, in the relaxation that pools all machines into one."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -7,16 +7,16 @@ from itertools import product
 import numpy as np
 
 from shortsched.auto.bounds.counting import (
-    RESIDUE_PROOF,
+    divisible_load,
+    divisor_steps,
     divisors,
-    regular_room,
-    residue_bound,
-    residue_steps,
+    least_value_by_divisor,
 )
-from shortsched.auto.engine.decisions import Budget, Undecided
+from shortsched.auto.engine.decisions import Budget
 from shortsched.auto.engine.stage import Stage, stage
-from shortsched.auto.engine.subproblems import kept_jobs, solve_part
+from shortsched.auto.engine.subproblems import kept_jobs, solve_subproblem
 from shortsched.auto.knapsack.core import PRIORITY, Knapsack
+from shortsched.frame.bisection import Undecided
 from shortsched.frame.problem import Feature
 from shortsched.frame.search import Search
 from shortsched.placement import Indices, sum_by
@@ -41,37 +41,39 @@ _PROOF = "the knapsack of what to reject"
     is_repeatable=True,
 )
 def rejection_knapsack(search: Search, effort: int, stages: Sequence[Stage]) -> None:
-    """Reject what is best for machines that pool their room, and then schedule the rest."""
+    """Raise the bound by the best rejections for the pooled machines, and schedule the other jobs."""
     problem = search.problem
     with suppress(Undecided):
         bound, kept = _best_choice(search, 1, effort)
         search.prove(bound, _PROOF)
         schedule_kept(search, stages, kept, effort)
-        if not search.finished and not problem.unrelated and residue_steps(problem, _MAX_ODD_JOBS) <= effort:
+        if not search.finished and not problem.unrelated and divisor_steps(problem, _MAX_ODD_JOBS) <= effort:
             for divisor in divisors(problem.sizes, problem.counts, _MAX_ODD_JOBS):
                 bound, kept = _best_choice(search, divisor, effort)
-                search.prove(bound, f"{_PROOF}, where {RESIDUE_PROOF}")
+                search.prove(bound, f"{_PROOF}, where {DIVISOR_PROOF}")
                 schedule_kept(search, stages, kept, effort)
 
 
 def _best_choice(search: Search, divisor: int, effort: int) -> tuple[int, Indices]:
-    """A bound, and the copies to keep for it. Sizes that lack the divisor are tried both in and out."""
+    """Return a bound and the copies that it keeps. Each job that lacks the divisor is tried in and out."""
     problem, limits = search.problem, search.limits
     sizes, weights = least_sizes(problem), problem.weights
     assert weights is not None
     odd_types = np.flatnonzero(sizes % divisor)
-    regular = problem.counts.copy()
-    regular[odd_types] = 0
+    divisible = problem.counts.copy()
+    divisible[odd_types] = 0
     if problem.due is None:
-        knapsack = Knapsack(sizes, weights, regular, limits)
+        knapsack = Knapsack(sizes, weights, divisible, limits)
     else:
-        rooms = problem.load_limits(0)
-        knapsack = Knapsack(weights, sizes, regular * (sizes <= min(max(rooms), int(sizes.max()))), limits)
+        load_limits = problem.load_limits(0)
+        knapsack = Knapsack(
+            weights, sizes, divisible * (sizes <= min(max(load_limits), int(sizes.max()))), limits
+        )
 
     choices = []
     for odd_kept in product(*(range(count + 1) for count in problem.counts[odd_types].tolist())):
         odd = np.repeat(sizes[odd_types], odd_kept).tolist()
-        kept = regular.copy()
+        kept = divisible.copy()
         kept[odd_types] = odd_kept
         if problem.due is None:
             if (budget := problem.budget - int(weights @ (problem.counts - kept))) >= 0:
@@ -79,10 +81,10 @@ def _best_choice(search: Search, divisor: int, effort: int) -> tuple[int, Indice
                 load = int(sizes @ kept)
                 bound = max(search.lower, pooled_end(problem.timings(), load))
                 if divisor > 1:
-                    bound = residue_bound(search, bound, divisor, odd, load - sum(odd))
+                    bound = least_value_by_divisor(search, bound, divisor, odd, load - sum(odd))
                 choices.append((bound, load, kept))
-        elif (room := regular_room(rooms, divisor, odd, limits)) >= 0:
-            kept += knapsack.best(room, Budget(PRIORITY * effort, limits)) - regular
+        elif (load_limit := divisible_load(load_limits, divisor, odd, limits)) >= 0:
+            kept += knapsack.best(load_limit, Budget(PRIORITY * effort, limits)) - divisible
             choices.append((int(weights @ (problem.counts - kept)), 0, kept))
     bound, _, kept = min(choices, key=lambda choice: choice[:2])
     return bound, kept
@@ -94,11 +96,13 @@ def schedule_kept(search: Search, stages: Sequence[Stage], kept: Indices, effort
     if search.finished or len(types) == 0:
         return
     rest = kept_jobs(problem, kept)
-    part = solve_part(search, stages, rest, min(problem.makespan_at(search.lower), rest.horizon), effort)
-    if part.best is None:
+    subproblem = solve_subproblem(
+        search, stages, rest, min(problem.makespan_at(search.lower), rest.horizon), effort
+    )
+    if subproblem.best is None:
         return
-    if problem.due is None or part.upper <= problem.due:
-        search.offer(part.best._replace(rows=types[part.best.rows]))
+    if problem.due is None or subproblem.upper <= problem.due:
+        search.offer(subproblem.best._replace(rows=types[subproblem.best.rows]))
     else:
         fitting = longest_first(problem, kept)
         left = problem.counts - sum_by(fitting.rows, fitting.copies, problem.types)

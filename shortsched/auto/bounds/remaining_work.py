@@ -1,4 +1,4 @@
-"""A bound for release dates: no job runs on two machines at once, so some of it is left at any time."""
+"""A lower bound for release dates: no job runs on two machines at once, so some work remains at any time."""
 
 import numpy as np
 
@@ -15,16 +15,16 @@ from shortsched.start.pooled import pooled_end
     least_effort=lambda problem: problem.types,
 )
 def remaining_work_bound(search: Search, effort: int) -> None:
-    """What cannot be done by some time, even on the fastest machine, must fit the machines' room after it."""
+    """Raise the bound by the work that even the fastest machine cannot have done by some date."""
     problem = search.problem
-    if (found := late_work(problem)) is not None:
+    if (found := remaining_work(problem)) is not None:
         time, left = found
         if load := int(left @ problem.counts):
             search.prove(pooled_end(problem.timings(time), load), "the work that cannot be done by some time")
 
 
-def late_work(problem: Problem) -> tuple[int, Integers] | None:
-    """The date that gives the best bound, and the least size of each type that is then not begun."""
+def remaining_work(problem: Problem) -> tuple[int, Integers] | None:
+    """Return the date that gives the best bound, and the least size of each type that then remains."""
     if problem.releases is None or max(problem.horizon, *problem.paces) > 2**500:
         return None
     pace, order = min(problem.paces), np.argsort(problem.releases, kind="stable")
@@ -43,6 +43,6 @@ def late_work(problem: Problem) -> tuple[int, Integers] | None:
     speed = sum(pace / each for each in problem.paces)
     best = (starts + (ticks_after(ends) - ticks_after(starts)) / speed).argmax()
     time = int(problem.releases[order[best]])
-    # Rooms are whole sizes, so a unit of size that has begun by then counts as done.
+    # Load limits are whole sizes, so a unit of size that has begun by then counts as done.
     begun = -(np.minimum(problem.releases.astype(object) - time, 0) // pace)
     return time, np.maximum(problem.sizes - begun, 0)

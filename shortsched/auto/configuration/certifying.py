@@ -11,8 +11,8 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from shortsched.auto.configuration.master_lp import Master, can_generate, weight_price
-from shortsched.auto.engine.subproblems import within
+from shortsched.auto.configuration.master_lp import MasterLP, fits_column_generation, weight_price
+from shortsched.auto.engine.subproblems import restricted_to
 from shortsched.certificate import Certificate, check_certificate, machines_to_check
 from shortsched.errors import LimitError, ScheduleError
 from shortsched.frame.chunks import chunks, entry_bytes, time_checked
@@ -39,7 +39,7 @@ _PER_JOB, _PER_MACHINE, _PER_CELL, _PER_PAIR = 24, 32, 5, 24
 
 
 def find_certificate(instance: Instance, objective: Fraction, limits: Limits) -> Certificate | None:
-    """One that the checker has accepted, or None."""
+    """Return a certificate that the checker has accepted, or None if none is found."""
     with suppress(LimitError), on_interrupt(limits.interrupt), until_stopped():
         limits.reserve(held := _bytes_held(instance))
         limits.check_time()
@@ -48,7 +48,7 @@ def find_certificate(instance: Instance, objective: Fraction, limits: Limits) ->
 
 
 def _bytes_held(instance: Instance) -> int:
-    """By the search, apart from its LPs."""
+    """Estimate the memory that the search for a certificate holds, apart from its LPs."""
     columns = (instance.times, instance.weights, instance.release_dates, instance.due_dates)
     widest = instance.n * max(largest(column.scaled) for column in columns if column is not None)
     entries = _PER_JOB * len(instance.times) + _PER_CELL * instance.times.scaled.size
@@ -84,7 +84,10 @@ def _first_accepted(
 
 
 def _stated_budget(instance: Instance, problem: Problem, type_of_job: Indices) -> Fraction | None:
-    """In the problem's unit of weight. The problem's own is rounded down, which a checker does not do."""
+    """Return the user's rejection budget in the problem's unit of weight.
+
+    The problem's own budget is rounded down, which a checker does not do.
+    """
     if instance.weights is None or problem.weights is None or problem.due is not None:
         return None
     present = np.ones(len(type_of_job), bool) if instance.counts is None else instance.counts > 0
@@ -103,7 +106,7 @@ def _for_listed_jobs(
     if (weights := instance.weights) is not None:
         listed[weights.scaled == 0] = 0
         prices = (
-            weight_price(listed[part], weights.scaled[part]) for part in chunks(len(listed), 64, limits)
+            weight_price(listed[chunk], weights.scaled[chunk]) for chunk in chunks(len(listed), 64, limits)
         )
         price = max(prices) * weights.denominator
     limits.check_time()
@@ -114,7 +117,7 @@ def _for_listed_jobs(
 
 
 def _simple_values(problem: Problem, below: int, limits: Limits) -> Iterator[Integers]:
-    """Values for each type that may refute `below`."""
+    """Yield values for each job type, from the simple bounds, that may refute `below`."""
     if (is_stranded := _stranded(problem, below, limits)).any():
         yield np.where(is_stranded, 1 if problem.weights is None else problem.weights, 0)
     yield (sizes := least_sizes(problem))
@@ -127,13 +130,13 @@ def _simple_values(problem: Problem, below: int, limits: Limits) -> Iterator[Int
 
 
 def _stranded(problem: Problem, below: int, limits: Limits) -> NDArray[np.bool_]:
-    """The types that fit no machine."""
+    """Return which job types fit no machine."""
     if problem.allowed is not None and not problem.allowed.any():
         return np.ones(problem.types, dtype=bool)
     if problem.allowed is None and not problem.unrelated:
         # The fastest machine speaks for all, so no table of types by machines is needed.
         problem = replace(problem, paces=(min(problem.paces),), capacities=None)
-    return np.logical_not(within(problem, below, limits).allowed_table.any(axis=1))
+    return np.logical_not(restricted_to(problem, below, limits).allowed_table.any(axis=1))
 
 
 def _busiest_date(problem: Problem, releases: Integers, sizes: Integers, limits: Limits) -> int:
@@ -160,15 +163,21 @@ def _lp_values(
     paid = _paid_at_lp_prices(problem, below, limits) if problem.features and is_solvable(problem) else None
     if paid is not None:
         yield paid
-    if can_generate(problem, limits) and (duals := _duals(problem, below, budget, paid, limits)) is not None:
+    if (
+        fits_column_generation(problem, limits)
+        and (duals := _duals(problem, below, budget, paid, limits)) is not None
+    ):
         yield duals
 
 
 def _duals(
     problem: Problem, below: int, budget: Fraction | None, paid: Integers | None, limits: Limits
 ) -> Integers | None:
-    """A function of its own, so that the LP's memory is free again for the checker."""
-    master = Master(problem, below, limits, budget)
+    """Return duals of the configuration LP that refute `below`, or None.
+
+    This is a function of its own so that the LP's memory is free again for the checker.
+    """
+    master = MasterLP(problem, below, limits, budget)
     if paid is not None and paid.any():
         master.centre = to_floats(paid)[0] / to_floats(paid)[0].max()
     solving = master.solve(master.whole_demand)
@@ -180,12 +189,12 @@ def _duals(
 
 
 def _paid_at_lp_prices(problem: Problem, below: int, limits: Limits) -> Integers | None:
-    """What each type pays at its cheapest option."""
+    """Return the cost of each type's cheapest option, in the LP of the options that fit `below`."""
     search = Search(problem, limits)
     starting_bounds(search)
     if search.best is None:
         return None
-    restricted = within(problem, below, limits)
+    restricted = restricted_to(problem, below, limits)
     dates = [date for date in problem.dates if date <= problem.makespan_at(below)] or problem.dates[:1]
     if (prices := restricted_prices(search, restricted, dates)) is None:
         return None

@@ -1,4 +1,4 @@
-"""The configuration LP as a stage: its values raise the bound, and diving on its columns finds schedules."""
+"""Column generation as a stage: the configuration LP's duals raise the bound, and diving finds schedules."""
 
 from collections.abc import Generator, Iterator
 from contextlib import suppress
@@ -6,8 +6,8 @@ from itertools import count
 
 import numpy as np
 
-from shortsched.auto.configuration.master_lp import Column, Demand, Master, can_generate
-from shortsched.auto.configuration.packing import machine_kinds
+from shortsched.auto.configuration.master_lp import Column, Demand, MasterLP, fits_column_generation
+from shortsched.auto.configuration.packing import machine_classes
 from shortsched.auto.engine.stage import stage
 from shortsched.errors import ScheduleError
 from shortsched.frame.problem import Feature
@@ -19,18 +19,18 @@ PROOF = "the configuration bound"
 _SETUP, _SHARE = 2**21, 4
 # With more jobs on a machine than this, the bound is hardly above the fractional one.
 _MOST_JOBS_EACH = 40
-# With more kinds of machine or dates, the steps of `pricing` reach the same bound sooner than the LP.
-_MOST_KINDS, _MOST_DATES = 6, 100
+# With more machine classes or dates, subgradient steps reach the same bound sooner than the LP.
+_MOST_CLASSES, _MOST_DATES = 6, 100
 _ROUNDS_IN_A_DIVE, _CHOICES, _DEEPEST = 25, 3, 200
 
 
 def _suits(search: Search) -> bool:
     problem = search.problem
-    return _work in search.kept or (
+    return _generate_and_dive in search.kept or (
         problem.n <= _MOST_JOBS_EACH * problem.m
         and len(problem.dates) <= _MOST_DATES
-        and can_generate(problem, search.limits)
-        and machine_kinds(problem).max() < _MOST_KINDS
+        and fits_column_generation(problem, search.limits)
+        and machine_classes(problem).max() < _MOST_CLASSES
     )
 
 
@@ -40,17 +40,18 @@ def _suits(search: Search) -> bool:
     suits=_suits,
 )
 def column_generation(search: Search, effort: int) -> None:
-    """Go on from where the last round stopped."""
-    if _work not in search.kept:
-        search.kept[_work] = _work(search)
+    """Continue column generation from where the last round stopped."""
+    if _generate_and_dive not in search.kept:
+        search.kept[_generate_and_dive] = _generate_and_dive(search)
     left = _SHARE * effort
-    for steps in search.kept[_work]:
+    for steps in search.kept[_generate_and_dive]:
         if (left := left - steps) <= 0 or search.finished:
             return
 
 
-def _work(search: Search) -> Iterator[int]:
-    master = Master(search.problem, search.lower, search.limits)
+def _generate_and_dive(search: Search) -> Iterator[int]:
+    """Raise the bound until the LP is feasible, and then dive. Yields the steps as it spends them."""
+    master = MasterLP(search.problem, search.lower, search.limits)
     while True:
         master.value = search.lower
         found = yield from master.solve(master.whole_demand)
@@ -60,17 +61,26 @@ def _work(search: Search) -> Iterator[int]:
         elif not found:
             return
         else:
-            for detours in count():
-                if not (yield from _dive(search, master, master.whole_demand, [], set(), detours)):
+            for discrepancies in count():
+                if not (yield from _dive(search, master, master.whole_demand, [], set(), discrepancies)):
                     return
                 if search.lower > master.value:
                     break
 
 
 def _dive(
-    search: Search, master: Master, demand: Demand, fixed: list[list[Column]], barred: set[int], detours: int
+    search: Search,
+    master: MasterLP,
+    demand: Demand,
+    fixed: list[list[Column]],
+    excluded: set[int],
+    discrepancies: int,
 ) -> Generator[int, None, bool]:
-    """Fix the column that the LP uses most, or on a detour another. Returns whether to try again."""
+    """Fix columns one after another, in a limited discrepancy search.
+
+    A discrepancy fixes a column other than the one that the LP uses most. Returns whether to try again with
+    more discrepancies.
+    """
     problem = search.problem
     left_out = (
         demand.counts.any()
@@ -90,12 +100,12 @@ def _dive(
     ranked = [
         index
         for index in np.argsort(-amounts, kind="stable").tolist()
-        if amounts[index] > 1e-6 and index not in barred
+        if amounts[index] > 1e-6 and index not in excluded
     ]
     for turn, index in enumerate(ranked[:_CHOICES]):
-        if turn > detours:
+        if turn > discrepancies:
             return True
-        # Columns that the LP uses whole are fixed together, unless this is a detour.
+        # Columns that the LP uses whole are fixed together, unless this is a discrepancy.
         chosen = (
             [index]
             if turn or amounts[index] < 1 - 1e-6
@@ -105,27 +115,27 @@ def _dive(
         for column in (master.columns[k] for k in chosen):
             copies = np.minimum(column.copies, counts[column.types])
             counts[column.types] -= copies
-            machines[column.kind] -= 1
+            machines[column.machine_class] -= 1
             columns.append(column._replace(copies=copies))
         is_cut |= yield from _dive(
             search,
             master,
             Demand(counts, machines),
             [*fixed, columns],
-            barred | set(ranked[:turn]),
-            detours - turn,
+            excluded | set(ranked[:turn]),
+            discrepancies - turn,
         )
     return is_cut
 
 
-def _offer(search: Search, master: Master, columns: list[Column]) -> None:
+def _offer(search: Search, master: MasterLP, columns: list[Column]) -> None:
     allocation = np.zeros((search.problem.types, search.problem.m), np.int64)
     free = [
-        np.flatnonzero(master.kind_of_machine == kind).tolist()
-        for kind in range(len(master.whole_demand.machines))
+        np.flatnonzero(master.class_of_machine == machine_class).tolist()
+        for machine_class in range(len(master.whole_demand.machines))
     ]
-    for kind, types, copies in columns:
-        allocation[types, free[kind].pop()] = copies
+    for machine_class, types, copies in columns:
+        allocation[types, free[machine_class].pop()] = copies
     # Columns from rounded sizes, or that ignore a capacity, may make no schedule.
     with suppress(ScheduleError):
         search.offer(Placement.from_dense(allocation))

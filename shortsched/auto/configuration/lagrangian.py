@@ -1,18 +1,19 @@
-"""An exact search on the configuration bound, after Åblad, Strömberg and Spensieri: which values to try."""
+"""Lagrangian branch and bound, after Åblad, Strömberg and Spensieri: which values to try."""
 
 import math
 
 import numpy as np
 
-from shortsched.auto.bounds.remaining_work import late_work
+from shortsched.auto.bounds.remaining_work import remaining_work
 from shortsched.auto.configuration.lagrangian_tree import Tree, scratch_for
 from shortsched.auto.configuration.packing import table_cells
-from shortsched.auto.engine.decisions import Budget, Undecided, highest_to_refute
+from shortsched.auto.engine.decisions import Budget
 from shortsched.auto.engine.stage import stage
+from shortsched.frame.bisection import Undecided, highest_to_refute
 from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search
 from shortsched.start.floats import Floats, to_floats
-from shortsched.start.fractional import is_solvable, options_of, restricted_prices
+from shortsched.start.fractional import is_solvable, lp_prices, options_of
 
 _MAX_JOBS, _MAX_PAIRS, _CELLS = 2000, 10**5, 2**23
 # Easier instances are settled before this many steps, and so never compile these kernels.
@@ -21,18 +22,23 @@ _SHARE = 4
 
 
 def _pairs(problem: Problem) -> int:
-    """Of job and machine, with rejection as one more machine."""
+    """Count the pairs of job and bin, where a bin is a machine or rejection."""
     return problem.n * (problem.m + 1)
 
 
 def _table_cells(search: Search) -> int:
-    """A dive keeps a node for each job, which has a byte for each pair and two words for each job."""
+    """Return the cells that the knapsacks' table may have, beside the nodes of one dive.
+
+    A dive keeps a node for each job, and a node has a byte for each pair and two words for each job.
+    """
     n, pairs = search.problem.n, _pairs(search.problem)
     return table_cells(_CELLS, search.limits, 2 * n * (pairs + 16 * n) + 400 * pairs)
 
 
 def _suits(search: Search) -> bool:
     """Plain machines are left to the searches that are made for them."""
+    if _Forest in search.kept:
+        return True
     problem = search.problem
     is_small = problem.n <= _MAX_JOBS and _pairs(problem) <= _MAX_PAIRS
     return bool(problem.features) and is_small and problem.totals_fit_words and _table_cells(search) > 0
@@ -51,7 +57,7 @@ def _suits(search: Search) -> bool:
     leads=True,
 )
 def lagrangian_branch_and_bound(search: Search, effort: int) -> None:
-    """Go on from where the last round stopped. Plain machines are left to the searches made for them."""
+    """Continue the branch and bound from where the last round stopped."""
     if _Forest not in search.kept:
         search.kept[_Forest] = _Forest(search, _table_cells(search))
     search.kept[_Forest].work(_SHARE * effort)
@@ -62,7 +68,7 @@ class _Forest:
 
     def __init__(self, search: Search, cells: int) -> None:
         self._search, self._scratch = search, scratch_for(search.problem.n, cells)
-        self._values, self._trees = _first_values(search), dict[int, Tree]()
+        self._multipliers, self._trees = _first_multipliers(search), dict[int, Tree]()
 
     def work(self, steps: int) -> None:
         """Raise the bound as far as roots alone can. Then search at both ends of the gap."""
@@ -70,11 +76,11 @@ class _Forest:
         while not search.finished and search.lower < (open_root := self._least_open_root()):
             if budget.steps <= 0:
                 return
-            self._settles(search.lower + (open_root - search.lower) // 3, budget, most_nodes=1)
-        while not search.finished and self._settles(search.lower, budget):
+            self._decides(search.lower + (open_root - search.lower) // 3, budget, most_nodes=1)
+        while not search.finished and self._decides(search.lower, budget):
             pass
         budget = Budget(steps, search.limits)
-        while not search.finished and self._settles(highest_to_refute(search), budget):
+        while not search.finished and self._decides(highest_to_refute(search), budget):
             pass
         wanted = (self._least_open_root(), highest_to_refute(search))
         self._trees = {value: tree for value, tree in self._trees.items() if value in wanted}
@@ -83,29 +89,29 @@ class _Forest:
         tried = (value for value, tree in self._trees.items() if tree.nodes and value >= self._search.lower)
         return min([self._search.upper, *tried])
 
-    def _settles(self, value: int, budget: Budget, most_nodes: float = math.inf) -> bool:
+    def _decides(self, value: int, budget: Budget, most_nodes: float = math.inf) -> bool:
         if value not in self._trees:
-            self._trees[value] = Tree(self._search.problem, value, self._values, self._scratch)
+            self._trees[value] = Tree(self._search.problem, value, self._multipliers, self._scratch)
         try:
             placement = self._trees[value].decide(budget, most_nodes)
         except Undecided:
             return False
         tree = self._trees.pop(value)
         if placement is None:
-            self._values = tree.values
+            self._multipliers = tree.multipliers
             self._search.prove(value + 1, "a search on the configuration bound")
         else:
             self._search.offer(placement)
         return True
 
 
-def _first_values(search: Search) -> Floats:
-    """What each job pays at its cheapest option, at the prices of the LP."""
+def _first_multipliers(search: Search) -> Floats:
+    """Start each job's multiplier at the cost of its cheapest option, at the prices of the LP."""
     problem = search.problem
-    values = np.where(problem.allowed_table, to_floats(problem.size_table)[0], np.inf).min(axis=1)
-    if problem.features == {Feature.RELEASE_DATES} and (found := late_work(problem)) is not None:
-        values = to_floats(found[1])[0]
-    elif is_solvable(problem) and (prices := restricted_prices(search, problem, problem.dates)) is not None:
-        values = np.where(options_of(problem), to_floats(prices.costs(problem))[0], np.inf).min(axis=1)
-    values = np.nan_to_num(values, posinf=0)
-    return np.repeat(values / (values.max() or 1) * 2**20, problem.counts)
+    multipliers = np.where(problem.allowed_table, to_floats(problem.size_table)[0], np.inf).min(axis=1)
+    if problem.features == {Feature.RELEASE_DATES} and (found := remaining_work(problem)) is not None:
+        multipliers = to_floats(found[1])[0]
+    elif is_solvable(problem) and (prices := lp_prices(search)) is not None:
+        multipliers = np.where(options_of(problem), to_floats(prices.costs(problem))[0], np.inf).min(axis=1)
+    multipliers = np.nan_to_num(multipliers, posinf=0)
+    return np.repeat(multipliers / (multipliers.max() or 1) * 2**20, problem.counts)

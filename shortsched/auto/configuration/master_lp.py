@@ -1,7 +1,8 @@
-"""The configuration LP, by column generation. HiGHS finds job values, and knapsacks on integers prove.
+"""The configuration LP, solved by column generation. HiGHS finds the duals, and integer knapsacks check them.
 
 A column is a set of jobs that fits one machine. The LP covers as much of the jobs as it can with columns and
-the rejection budget. If something stays uncovered, its duals are values that refute the makespan.
+the rejection budget. If something stays uncovered, its duals refute the makespan. The dual of a job type is
+called its *value* here, as in a certificate.
 """
 
 from collections.abc import Generator
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shortsched.auto.configuration.packing import Packing, machine_kinds, packing_at, table_cells
+from shortsched.auto.configuration.packing import Packing, machine_classes, packing_at, table_cells
 from shortsched.auto.configuration.packing_kernel import MOST_VALUE, Cells, Items, pack
 from shortsched.frame.bisection import least_value
 from shortsched.frame.clock import untimed
@@ -25,14 +26,14 @@ _CELLS, _WIDTH = 2**24, 2**18
 _MAX_TYPES, _MAX_PAIRS, _MAX_JOBS = 3000, 10**5, 10**7
 # How much of the best values so far goes into the next that are tried. Without it the duals swing wildly.
 _SMOOTHING = 0.8
-# With few kinds of machine, each is priced again without the jobs that it took, for about this many columns.
+# With few machine classes, each is priced again without the jobs that it took, for about this many columns.
 _COLUMNS_PER_SOLVE = 12
 _TOLERANCE, _PRIMAL = 1e-7, 4
 _STEPS_PER_SOLVE, _STEPS_PER_PACK, _CELLS_PER_STEP = 60_000, 12_000, 16
 
 
 class Column(NamedTuple):
-    kind: int  # Of machine.
+    machine_class: int
     types: Indices
     copies: Indices
 
@@ -41,10 +42,10 @@ class Demand(NamedTuple):
     """What is still to be placed."""
 
     counts: Indices  # Of each type.
-    machines: Indices  # Of each kind.
+    machines: Indices  # Of each machine class.
 
 
-def can_generate(problem: Problem, limits: Limits) -> bool:
+def fits_column_generation(problem: Problem, limits: Limits) -> bool:
     weights_fit = problem.weights is None or problem.n * largest(problem.weights) < FLOAT_LIMIT
     is_small = (
         problem.types <= _MAX_TYPES and problem.types * problem.m <= _MAX_PAIRS and problem.n <= _MAX_JOBS
@@ -53,7 +54,7 @@ def can_generate(problem: Problem, limits: Limits) -> bool:
 
 
 class Knapsacks:
-    """The best column of each kind of machine within a value, for any job values."""
+    """The pricing problems: they find the best column of each machine class, for any duals."""
 
     def __init__(self, problem: Problem, value: int, counts: Indices, firsts: Indices, table: Cells) -> None:
         packing = Packing(*(column[: problem.m] for column in packing_at(problem, value)))
@@ -62,50 +63,57 @@ class Knapsacks:
         self.steps = 0
 
     def whole(self, values: Floats) -> Indices:
-        """The values as integers, as large as the tables allow."""
+        """Scale the duals to integers, as large as the tables allow."""
         most = float(values.max())
         for types, items in self._bundles:
             worth = values[types] * items.copies
             rate = (worth / np.maximum(items.sizes, 1)).max(initial=0)
             most = max(
-                most, min(worth.sum(), rate * items.rooms.max(initial=0) + worth[items.sizes == 0].sum())
+                most,
+                min(worth.sum(), rate * items.load_limits.max(initial=0) + worth[items.sizes == 0].sum()),
             )
         return (values * (MOST_VALUE / 2 / (most or 1))).astype(np.int64)
 
-    def best(self, kind: int, values: Indices) -> tuple[int, Column]:
-        """`values` must be at most what `whole` gave."""
-        types, items = self._bundles[kind]
+    def best(self, machine_class: int, values: Indices) -> tuple[int, Column]:
+        """Return the best column and its worth. `values` must be at most what `whole` gave."""
+        types, items = self._bundles[machine_class]
         worth = values[types] * items.copies
         useful = worth > 0
         some = Items(
-            items.sizes[useful], items.rooms[useful], worth[useful], items.copies[useful], worth[useful] * 0
+            items.sizes[useful],
+            items.load_limits[useful],
+            worth[useful],
+            items.copies[useful],
+            worth[useful] * 0,
         )
-        best, cells = pack(some, len(some.sizes), self._slots[kind], self._table)
+        best, cells = pack(some, len(some.sizes), self._slots[machine_class], self._table)
         self.steps += _STEPS_PER_PACK + cells // _CELLS_PER_STEP + 4 * len(types)
         copies = sum_by(types[useful], some.copies * some.taken, len(values))
-        return best, Column(kind, np.flatnonzero(copies), copies[copies > 0])
+        return best, Column(machine_class, np.flatnonzero(copies), copies[copies > 0])
 
 
 def _bundled(packing: Packing, machine: int, counts: Indices, cells: int) -> tuple[Indices, Items]:
-    """The copies that fit, in bundles of 1, 2, 4, ..., rounded down until a table holds them."""
+    """Split the copies that fit into bundles of 1, 2, 4, ..., rounded down until a table holds them."""
     order = packing.order[machine]
-    sizes, rooms = packing.sizes[machine, order], packing.rooms[machine, order]
+    sizes, load_limits = packing.sizes[machine, order], packing.load_limits[machine, order]
     fitting = np.minimum(counts[order], packing.slots[machine])
     fitting = np.where(
-        rooms < 0, 0, np.where(sizes > 0, np.minimum(fitting, rooms // np.maximum(sizes, 1)), fitting)
+        load_limits < 0,
+        0,
+        np.where(sizes > 0, np.minimum(fitting, load_limits // np.maximum(sizes, 1)), fitting),
     )
     powers = 1 << np.arange(largest(fitting).bit_length())
     copies = np.clip(fitting[:, None] - (powers - 1), 0, powers)
     ranks, copies = np.nonzero(copies)[0], copies[copies > 0]
     unit = int(np.gcd.reduce(sizes[ranks])) or 1
     sizes = sizes[ranks] * copies // unit
-    rooms = np.minimum(rooms[ranks] // unit, sizes.sum())
-    shift = (largest(rooms) // min(_WIDTH, cells // (len(ranks) + 1))).bit_length()
-    return order[ranks], Items(sizes >> shift, rooms >> shift, copies, copies, copies)
+    load_limits = np.minimum(load_limits[ranks] // unit, sizes.sum())
+    shift = (largest(load_limits) // min(_WIDTH, cells // (len(ranks) + 1))).bit_length()
+    return order[ranks], Items(sizes >> shift, load_limits >> shift, copies, copies, copies)
 
 
-class Master:
-    """The LP over the columns so far. Its value may only rise, since the columns must still fit."""
+class MasterLP:
+    """The restricted master LP. Its `value` may only rise, since the columns so far must still fit."""
 
     def __init__(self, problem: Problem, value: int, limits: Limits, budget: Fraction | None = None) -> None:
         """`budget` stands in for the most weight that a schedule of the value leaves out."""
@@ -116,8 +124,8 @@ class Master:
         self._table = np.empty(table_cells(_CELLS, limits), np.int32)
         self.value, self.columns = value, list[Column]()
         self._seen: set[tuple[int, bytes, bytes]] = set()
-        self.kind_of_machine = machine_kinds(problem)
-        self.whole_demand = Demand(problem.counts, np.bincount(self.kind_of_machine))
+        self.class_of_machine = machine_classes(problem)
+        self.whole_demand = Demand(problem.counts, np.bincount(self.class_of_machine))
         sizes = np.where(problem.allowed_table, problem.size_table, largest(problem.sizes)).min(axis=1)
         self._costs = np.maximum(sizes / (sizes.max() or 1), 1e-3)
         self.centre = self._costs
@@ -130,41 +138,43 @@ class Master:
         self._rows = types + len(self.whole_demand.machines) + 1
         for _ in range(self._rows):
             self._lp.addRow(-np.inf, np.inf, 0, [], [])
-        for kind in range(types):
-            self._lp.addCol(self._costs[kind], 0, np.inf, 1, [kind], [1.0])
+        for job_type in range(types):
+            self._lp.addCol(self._costs[job_type], 0, np.inf, 1, [job_type], [1.0])
             if problem.weights is not None:
                 self._lp.addCol(
-                    0, 0, np.inf, 2, [kind, self._rows - 1], [1.0, self._share(problem.weights[kind])]
+                    0, 0, np.inf, 2, [job_type, self._rows - 1], [1.0, self._share(problem.weights[job_type])]
                 )
         self._first_column = self._lp.getNumCol()
 
     def _knapsacks(self, value: int, counts: Indices) -> Knapsacks:
-        firsts = np.unique(self.kind_of_machine, return_index=True)[1]
+        firsts = np.unique(self.class_of_machine, return_index=True)[1]
         return Knapsacks(self._problem, value, counts, firsts, self._table)
 
     def add(self, column: Column) -> bool:
-        """False if it is there already."""
-        if (key := (column.kind, column.types.tobytes(), column.copies.tobytes())) in self._seen:
+        """Add a column, and return whether it is new."""
+        if (key := (column.machine_class, column.types.tobytes(), column.copies.tobytes())) in self._seen:
             return False
         self._seen.add(key)
         self.columns.append(column)
-        rows = np.append(column.types, self._problem.types + column.kind)
+        rows = np.append(column.types, self._problem.types + column.machine_class)
         self._lp.addCol(0, 0, np.inf, len(rows), rows, np.append(column.copies, 1.0))
         return True
 
     def amounts(self) -> Floats:
-        """Of each column, in the last solution."""
+        """Return how much of each column the last solution uses."""
         return np.array(self._lp.getSolution().col_value[self._first_column :])
 
     def owed(self, values: Indices, counts: Indices, value: int) -> Fraction:
-        """What the machines must finish: all value, less the most that the budget lets go."""
+        """Return the worth that the machines must finish: that of all jobs, less the most that may be
+        rejected.
+        """
         problem, total = self._problem, Fraction(int(values @ counts))
         if problem.weights is None:
             return total
         return total - weight_price(values, problem.weights) * self._budget(value)
 
     def least_not_refuted(self, values: Indices, upper: int) -> int:
-        """Values that refute the LP's own makespan often refute higher ones too."""
+        """Return the least makespan that these duals do not refute. It is often well above the LP's own."""
         floats = values.astype(np.float64)
         return least_value(self.value + 1, upper, lambda value: not self._refutes(floats, value))
 
@@ -173,13 +183,16 @@ class Master:
         knapsacks = self._knapsacks(value, self._problem.counts)
         whole = knapsacks.whole(values)
         most = sum(
-            knapsacks.best(kind, whole)[0] * number
-            for kind, number in enumerate(self.whole_demand.machines.tolist())
+            knapsacks.best(machine_class, whole)[0] * number
+            for machine_class, number in enumerate(self.whole_demand.machines.tolist())
         )
         return most < self.owed(whole, self._problem.counts, value)
 
     def solve(self, demand: Demand, most_rounds: float = np.inf) -> Generator[int, None, Indices | bool]:
-        """Yields steps. Returns values that refute the demand; or else whether the LP covers it."""
+        """Generate columns, and yield the steps spent.
+
+        Returns duals that refute the demand, or else whether the LP covers it.
+        """
         problem, knapsacks = self._problem, self._knapsacks(self.value, demand.counts)
         lower = np.append(demand.counts, np.full(self._rows - problem.types, -np.inf))
         upper = np.concatenate(
@@ -207,7 +220,7 @@ class Master:
                     gain = (
                         1
                         if duals is None
-                        else duals[column.types] @ column.copies + duals[problem.types + column.kind]
+                        else duals[column.types] @ column.copies + duals[problem.types + column.machine_class]
                     )
                     is_new |= gain > _TOLERANCE and self.add(column)
                 steps, knapsacks.steps = knapsacks.steps, 0
@@ -226,13 +239,13 @@ class Master:
         return False
 
     def _price(self, knapsacks: Knapsacks, values: Indices, demand: Demand) -> tuple[int, list[Column]]:
-        """The most value that the machines finish, and some good columns."""
+        """Solve the pricing problems. Return the most worth that the machines finish, and good columns."""
         most, columns = 0, []
-        for kind, number in enumerate(demand.machines.tolist()):
+        for machine_class, number in enumerate(demand.machines.tolist()):
             left = values.copy()
             for turn in range(min(number, max(1, _COLUMNS_PER_SOLVE // len(demand.machines)))):
                 self._limits.check_time()
-                best, column = knapsacks.best(kind, left)
+                best, column = knapsacks.best(machine_class, left)
                 most += 0 if turn else number * best
                 if not best:
                     break

@@ -1,4 +1,4 @@
-"""The most value that one machine can finish: the knapsack of the configuration bound."""
+"""The knapsack DP of the configuration bound, which finds the most value that one machine can finish."""
 
 from typing import NamedTuple
 
@@ -14,10 +14,12 @@ MOST_VALUE = 2**30
 
 
 class Items(NamedTuple):
-    """What a machine may take, latest release first. So `rooms` never falls, and no size exceeds its room."""
+    """What a machine may take, latest release first. So `load_limits` never falls, and no size exceeds its
+    load limit.
+    """
 
     sizes: Indices
-    rooms: Indices  # The most load that this item and those before it may add up to.
+    load_limits: Indices  # The most load that this item and those before it may add up to.
     values: Indices  # Above 0.
     copies: Indices  # How many jobs each stands for.
     taken: Indices  # 1 for the items of the best set.
@@ -25,20 +27,20 @@ class Items(NamedTuple):
 
 @kernel
 def pack(items: Items, count: int, slots: int, table: Cells) -> tuple[int, int]:
-    """The best value of the first `count` items with at most `slots` jobs, and the cells that it took.
+    """Return the best value of the first `count` items with at most `slots` jobs, and the cells filled.
 
-    `table` needs a row as wide as the last room for each item and one more. If the slots bind and it has no
-    space for them too, they are ignored, which can only raise the value. Largest value: MOST_VALUE in the
-    table, and the sum of the sizes.
+    `table` needs a row as wide as the last load limit for each item and one more. If the slots bind and it
+    has no space for them too, they are ignored, which can only raise the value. Largest value: MOST_VALUE in
+    the table, and the sum of the sizes.
     """
     load, best, jobs, all_fit = 0, 0, 0, True
     for item in range(count):
         load, best, jobs = load + items.sizes[item], best + items.values[item], jobs + items.copies[item]
-        all_fit &= load <= items.rooms[item]
+        all_fit &= load <= items.load_limits[item]
         items.taken[item] = 1
     if count == 0 or (all_fit and jobs <= slots):
         return best, 0
-    width, levels, cells = min(load, items.rooms[count - 1]) + 1, 1, 0
+    width, levels, cells = min(load, items.load_limits[count - 1]) + 1, 1, 0
     while True:
         fill(items, count, levels, width, table)
         cells += count * levels * width
@@ -50,39 +52,43 @@ def pack(items: Items, count: int, slots: int, table: Cells) -> tuple[int, int]:
 
 @kernel
 def fill(items: Items, count: int, levels: int, width: int, table: Cells) -> None:
-    """Row t holds the best value of the first t items within each load, on each level of jobs.
+    """Fill the DP table: row t has the best value of the first t items, by load and by level of jobs.
 
     With one level, jobs are not counted. Largest value: MOST_VALUE.
     """
     for load in range(levels * width):
         table[load] = 0
     for item in range(count):
-        size, room, value = items.sizes[item], min(items.rooms[item], width - 1), items.values[item]
+        size, load_limit, value = (
+            items.sizes[item],
+            min(items.load_limits[item], width - 1),
+            items.values[item],
+        )
         for level in range(levels):
             start = (item * levels + level) * width
             old, new = table[start : start + width], table[start + levels * width :]
             fewer = items.copies[item] if levels > 1 else 0
-            first = size if fewer <= level else room + 1
+            first = size if fewer <= level else load_limit + 1
             for load in range(first):
                 new[load] = old[load]
             without, into, rest = (
-                old[first : room + 1],
+                old[first : load_limit + 1],
                 new[first:],
                 table[start - min(fewer, level) * width :],
             )
             for load in range(len(without)):
                 into[load] = max(without[load], np.int32(rest[load] + value))
-            beyond, top = new[room + 1 : width], new[room]
+            beyond, top = new[load_limit + 1 : width], new[load_limit]
             for load in range(len(beyond)):
                 beyond[load] = top
 
 
 @inner
 def _trace(items: Items, count: int, levels: int, width: int, table: Cells) -> int:
-    """Mark the best set, and return its number of jobs."""
+    """Backtrack through the table to mark the best set, and return its number of jobs."""
     load, level, jobs = width - 1, levels - 1, 0
     for item in range(count - 1, -1, -1):
-        load = min(load, items.rooms[item])
+        load = min(load, items.load_limits[item])
         before = (item * levels + level) * width + load
         items.taken[item] = table[before + levels * width] != table[before]
         if items.taken[item]:
@@ -93,17 +99,21 @@ def _trace(items: Items, count: int, levels: int, width: int, table: Cells) -> i
 
 @kernel
 def best_with_and_without(items: Items, count: int, width: int, table: Cells, bests: Indices) -> None:
-    """After `fill` on one level: for each item, the best value with it and without it. Slots are ignored.
+    """Find the best value with each item and without it, after `fill` on one level.
 
-    It needs one more row of `table`. Largest value: MOST_VALUE.
+    Slots are ignored. It needs one more row of `table`. Largest value: MOST_VALUE.
     """
     # For each load so far, the most that the items after this one add.
     later = table[(count + 1) * width : (count + 2) * width]
     for load in range(width):
         later[load] = 0
     for item in range(count - 1, -1, -1):
-        size, room, value = items.sizes[item], min(items.rooms[item], width - 1), items.values[item]
-        earlier, after = table[item * width : item * width + room + 1], later[size : room + 1]
+        size, load_limit, value = (
+            items.sizes[item],
+            min(items.load_limits[item], width - 1),
+            items.values[item],
+        )
+        earlier, after = table[item * width : item * width + load_limit + 1], later[size : load_limit + 1]
         with_it, without = np.int32(0), np.int32(0)
         for load in range(len(earlier)):
             without = max(without, np.int32(earlier[load] + later[load]))

@@ -1,4 +1,4 @@
-"""Named state for kernels, which reads the same compiled and when Python runs it on Python integers."""
+"""Records with named fields, which a kernel uses alike when compiled and when run on Python integers."""
 
 from collections.abc import Callable
 from dataclasses import make_dataclass
@@ -14,8 +14,8 @@ from shortsched.auto.engine.decisions import PAUSED, REFUTED, Step
 from shortsched.frame.compiled import for_width
 from shortsched.frame.limits import Limits
 
-# An array of one kind of `Record`. `table[k].name` is a field, and `table["name"]` a column.
-Table = NDArray[Any]
+# An array of one subclass of `Record`. `array[k].name` is a field, and `array["name"]` a column.
+RecordArray = NDArray[Any]
 
 # NumPy lets a dtype's scalars be a subclass of np.void, but its type stubs do not.
 if TYPE_CHECKING:
@@ -35,64 +35,64 @@ class Record(_Scalar):
             setattr(cls, name, _field(name))
 
     @classmethod
-    def table(cls, shape: int | tuple[int, int], width: type, **columns: Any) -> Table:
-        """Records with these columns, and 0 in the others."""
-        table = np.zeros(shape, _dtype(cast(type, cls), width))
+    def array(cls, shape: int | tuple[int, int], width: type, **columns: Any) -> RecordArray:
+        """Make an array of records with these columns, and 0 in the others."""
+        array = np.zeros(shape, _dtype(cast(type, cls), width))
         for name, column in columns.items():
-            table[name] = column
-        return table
+            array[name] = column
+        return array
 
     @classmethod
     def one(cls, width: type, **fields: int) -> Self:
-        """A record on its own."""
-        table = cls.table(1, width, **fields)
-        return cast(Self, (_Unpacked(table) if width is object else table)[0])
+        """Make a single record."""
+        array = cls.array(1, width, **fields)
+        return cast(Self, (_Unpacked(array) if width is object else array)[0])
 
 
-def bind(function: Callable[..., tuple[int, int]], tables: Any, cursor: Record, limits: Limits) -> Step:
-    """A kernel with its NamedTuple of tables and its cursor, ready to be given steps.
+def bind(function: Callable[..., tuple[int, int]], arrays: Any, cursor: Record, limits: Limits) -> Step:
+    """Give a kernel its NamedTuple of arrays and its cursor, so that it only needs a number of steps.
 
-    The tables are up to date after each outcome other than PAUSED and REFUTED.
+    The arrays are up to date after each outcome other than PAUSED and REFUTED.
     """
-    if not any(table.dtype.hasobject for table in tables):
-        return partial(function, tables, cursor)
-    plain = tables._make(_Unpacked(table) if table.dtype.names else table for table in tables)
+    if not any(array.dtype.hasobject for array in arrays):
+        return partial(function, arrays, cursor)
+    plain = arrays._make(_Unpacked(array) if array.dtype.names else array for array in arrays)
 
     def step(steps: int) -> tuple[int, int]:
         outcome, unused = for_width(function, object)(plain, cursor, steps)
-        for table in plain:
-            if outcome not in (PAUSED, REFUTED) and isinstance(table, _Unpacked):
-                table.store(limits)
+        for array in plain:
+            if outcome not in (PAUSED, REFUTED) and isinstance(array, _Unpacked):
+                array.store(limits)
         return outcome, unused
 
     return step
 
 
 class _Unpacked(dict[int, Any]):
-    """A table whose records become plain objects on first use. Python reaches their fields far sooner."""
+    """An array whose records become plain objects on first use. Python reaches their fields far sooner."""
 
-    def __init__(self, table: Table) -> None:
-        self._table, self._plain = table, _plain_class(table.dtype.names)
+    def __init__(self, array: RecordArray) -> None:
+        self._array, self._plain = array, _plain_class(array.dtype.names)
 
     def __len__(self) -> int:
-        return len(self._table)
+        return len(self._array)
 
     def __missing__(self, index: int) -> Any:
         if index < 0:
             return self[index + len(self)]
-        table = self._table
-        row = self[index] = _Unpacked(table[index]) if table.ndim > 1 else self._plain(*table.item(index))
+        array = self._array
+        row = self[index] = _Unpacked(array[index]) if array.ndim > 1 else self._plain(*array.item(index))
         return row
 
     def store(self, limits: Limits) -> None:
-        """Write the records that were used back to the table."""
-        fields = attrgetter(*self._table.dtype.names or ())
+        """Write the records that were used back to the array."""
+        fields = attrgetter(*self._array.dtype.names or ())
         for index, row in self.items():
             limits.check_time()
-            if self._table.ndim > 1:
+            if self._array.ndim > 1:
                 row.store(limits)
             else:
-                self._table[index] = fields(row)
+                self._array[index] = fields(row)
 
 
 def _field(name: str) -> property:

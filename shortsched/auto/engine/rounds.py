@@ -13,7 +13,7 @@ _GROWTH = 4
 
 
 def efforts(problem: Problem) -> Iterator[int]:
-    """The effort of each round."""
+    """Yield the effort of each round, without end."""
     first = max(_FIRST_EFFORT, _FIRST_EFFORT_PER_TYPE * problem.types)
     return (first * _GROWTH**rounds for rounds in count())
 

@@ -46,7 +46,7 @@ class Stage:
         return self.run.__name__
 
     def is_ready(self, search: Search, effort: int) -> bool:
-        """Whether it would run in a round of this effort."""
+        """Return whether the stage would run in a round of this effort."""
         problem = search.problem
         return (
             problem.features.issubset(self.takes)
@@ -55,8 +55,8 @@ class Stage:
             and self.suits(search)
         )
 
-    def __call__(self, search: Search, effort: int, stages: Sequence["Stage"] = ()) -> None:
-        """Run it if it is ready. `stages` are those of the whole solve."""
+    def __call__(self, search: Search, effort: int, stages: Sequence["Stage"]) -> None:
+        """Run the stage if it is ready. It solves any subproblems with `stages`."""
         if not self.is_ready(search, effort):
             return
         if self.leads:
@@ -78,5 +78,5 @@ def stage(
     suits: Callable[[Search], bool] = Stage.suits,
     **flags: Any,
 ) -> Callable[[Callable[..., None]], Stage]:
-    """The decorator that declares a function as a `Stage`."""
+    """Return the decorator that declares a function as a `Stage`, whose attributes these are."""
     return partial(Stage, takes=takes, needs=needs, least_effort=least_effort, suits=suits, **flags)

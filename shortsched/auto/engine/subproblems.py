@@ -1,4 +1,4 @@
-"""Parts of a problem, and running the stages on one that is plainer than the whole."""
+"""Builds subproblems and restrictions of a problem, and runs the stages on a subproblem."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -18,8 +18,8 @@ from shortsched.placement import Indices, Placement, sum_by
 from shortsched.start import starting_bounds
 
 
-class _Part(Search):
-    """Starts with a `lower` that is only a goal: any schedule within it ends the search."""
+class _SubproblemSearch(Search):
+    """A search whose first `lower` is only a goal: any schedule within the goal ends it."""
 
     goal = 0
 
@@ -30,23 +30,25 @@ class _Part(Search):
         return super().offer(placement)
 
 
-def solve_part(whole: Search, stages: Sequence[Stage], problem: Problem, goal: int, effort: int) -> Search:
+def solve_subproblem(
+    whole: Search, stages: Sequence[Stage], problem: Problem, goal: int, effort: int
+) -> Search:
     """Look for a schedule within `goal`, or else the best. The result's `lower` is proved if above `goal`."""
-    part = _Part(problem, whole.limits)
-    part.lower, part.goal, part.work = goal, goal, whole.work
-    starting_bounds(part)
+    subproblem = _SubproblemSearch(problem, whole.limits)
+    subproblem.lower, subproblem.goal, subproblem.work = goal, goal, whole.work
+    starting_bounds(subproblem)
     for share in efforts(problem):
-        if share > effort or part.finished:
+        if share > effort or subproblem.finished:
             break
-        run_round(part, stages, share)
-    part.kept.clear()
-    return part
+        run_round(subproblem, stages, share)
+    subproblem.kept.clear()
+    return subproblem
 
 
-def part_of(
+def subproblem_of(
     sizes: Integers, counts: Indices, paces: tuple[int, ...], allowed: NDArray[np.bool_] | None
 ) -> Problem:
-    """The problem of these copies on these machines. Types that now are equal become one."""
+    """Build the problem of these copies on these machines. Job types that are now equal are merged."""
     present = counts > 0
     allowed = None if allowed is None or allowed[present].all() else allowed[present]
     columns = [sizes[present]]
@@ -64,49 +66,52 @@ def part_of(
 
 
 def kept_jobs(problem: Problem, kept: Indices) -> Problem:
-    """The makespan problem of the copies that are not rejected."""
+    """Build the makespan problem of the copies that are not rejected."""
     capacities = binding_capacities(problem.capacities, int(kept.sum()))
-    part = _some_types(problem, kept > 0)
-    return replace(part, counts=kept[kept > 0], capacities=capacities, weights=None, budget=0, due=None)
+    subproblem = _some_types(problem, kept > 0)
+    return replace(subproblem, counts=kept[kept > 0], capacities=capacities, weights=None, budget=0, due=None)
 
 
 def tardy_from(problem: Problem, date: int, makespan: int) -> Problem:
-    """How to leave out the least weight of the jobs from a date on, were they all released then."""
+    """Build the weighted_tardy problem of the jobs released from `date` on, as if all came at `date`."""
     assert problem.releases is not None and problem.weights is not None
     is_late = problem.releases >= date
-    part, weight = _some_types(problem, is_late), int(problem.weights[is_late] @ problem.counts[is_late])
-    capacities = binding_capacities(problem.capacities, part.n)
-    return replace(part, releases=None, capacities=capacities, due=makespan - date, budget=weight)
+    subproblem, weight = (
+        _some_types(problem, is_late),
+        int(problem.weights[is_late] @ problem.counts[is_late]),
+    )
+    capacities = binding_capacities(problem.capacities, subproblem.n)
+    return replace(subproblem, releases=None, capacities=capacities, due=makespan - date, budget=weight)
 
 
-def within(problem: Problem, value: int, limits: Limits) -> Problem:
-    """The problem with the eligibility and the capacities that a schedule of this value obeys."""
+def restricted_to(problem: Problem, value: int, limits: Limits) -> Problem:
+    """Tighten eligibility and capacities to what any schedule of this value obeys."""
     allowed = np.empty((problem.types, problem.m), dtype=bool)
     for chunk, some in type_chunks(problem, limits):
-        load_limits = problem.load_limit_table(value, [0] if some.releases is None else some.releases)
-        allowed[chunk] = some.allowed_table & (some.size_table <= load_limits.T)
+        by_date = problem.load_limit_table(value, [0] if some.releases is None else some.releases)
+        allowed[chunk] = some.allowed_table & (some.size_table <= by_date.T)
     problem = replace(problem, allowed=allowed)
     return replace(problem, capacities=tuple(most_jobs(problem, problem.load_limits(value), limits)))
 
 
-def most_jobs(problem: Problem, rooms: list[int], limits: Limits) -> list[int]:
-    """How many jobs each machine could hold, were they the shortest that it may run."""
+def most_jobs(problem: Problem, load_limits: list[int], limits: Limits) -> list[int]:
+    """Return how many jobs each machine could hold, if it took the shortest that it may run."""
     most = []
-    for i, room in enumerate(rooms):
+    for i, load_limit in enumerate(load_limits):
         limits.check_time()
         order = np.argsort(problem.size_table[:, i], kind="stable")
         sizes, counts = problem.size_table[order, i], (problem.counts * problem.allowed_table[:, i])[order]
         loads = np.cumsum(sizes * counts)
-        whole = int(np.searchsorted(loads, min(room, int(loads[-1])), side="right"))
+        whole = int(np.searchsorted(loads, min(load_limit, int(loads[-1])), side="right"))
         jobs = int(counts[: whole + 1].sum())
         if whole < problem.types:
-            jobs += (room - int(loads[whole])) // int(sizes[whole])
+            jobs += (load_limit - int(loads[whole])) // int(sizes[whole])
         most.append(jobs if problem.capacities is None else min(jobs, problem.capacities[i]))
     return most
 
 
 def type_chunks(problem: Problem, limits: Limits) -> Iterator[tuple[slice, Problem]]:
-    """A few types at a time, as a problem of their own, with a look at the clock before each chunk."""
+    """Yield a few job types at a time as a problem of their own, and check the time limit before each."""
     for chunk in chunks(problem.types, ENTRY_STEPS * (problem.m + 1), limits):
         yield chunk, problem if chunk == slice(0, problem.types) else _some_types(problem, chunk)
 

@@ -1,4 +1,4 @@
-"""A round on two threads, whose outcome does not depend on which is faster."""
+"""Runs a round on two threads, so that the outcome does not depend on which is faster."""
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -17,23 +17,31 @@ _SECOND_THREAD_SHARE = 3
 
 
 def run_round_on_two(search: Search, stages: Sequence[Stage], effort: int) -> None:
-    """The second thread works on a copy of the search. Its schedule counts only if the first leaves a gap."""
+    """Run one round, with some of the stages on a copy of the search in a second thread.
+
+    The second thread's schedule counts only if the first thread leaves a gap.
+    """
     search.limits.fix_memory()
-    twin = Search(search.problem, copy(search.limits), search.gap)
-    twin.lower, twin.upper, twin.best, twin.kept = search.lower, search.upper, search.best, dict(search.kept)
-    twin.has_leading_stage = search.has_leading_stage
+    second = Search(search.problem, copy(search.limits), search.gap)
+    second.lower, second.upper, second.best, second.kept = (
+        search.lower,
+        search.upper,
+        search.best,
+        dict(search.kept),
+    )
+    second.has_leading_stage = search.has_leading_stage
     with ThreadPoolExecutor(1, initializer=search.limits.clock.join) as pool:
         work = pool.submit(
-            run_round, twin, stages, _SECOND_THREAD_SHARE * effort, lambda stage: stage.on_second_thread
+            run_round, second, stages, _SECOND_THREAD_SHARE * effort, lambda stage: stage.on_second_thread
         )
         try:
             run_round(search, stages, effort, lambda stage: not stage.on_second_thread)
             if not search.finished:
                 work.result()
         finally:
-            twin.limits.expire()
+            second.limits.expire()
             with suppress(OutOfTime):
                 work.result()
-            if not search.finished and twin.best is not None and twin.upper < search.upper:
-                search.offer(twin.best)
-    search.kept |= twin.kept
+            if not search.finished and second.best is not None and second.upper < search.upper:
+                search.offer(second.best)
+    search.kept |= second.kept

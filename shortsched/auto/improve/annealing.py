@@ -1,22 +1,26 @@
-"""Simulated annealing, for the schedules that trades between two related machines cannot reach."""
+"""Simulated annealing, for the schedules that exchanges between two related machines cannot reach.
+
+A *bin* is a machine or rejection. Only a few copies of a type in each bin, the *loose* jobs, may move.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shortsched.auto.engine.decisions import STEPS_PER_CALL, highest_to_refute
+from shortsched.auto.engine.decisions import STEPS_PER_CALL
 from shortsched.auto.engine.stage import stage
-from shortsched.auto.improve.annealing_kernel import NONE, SPOTS, Setting, State, cool
+from shortsched.auto.improve.annealing_kernel import NONE, SPOTS, AnnealingData, State, anneal
 from shortsched.auto.improve.slack import MAX_SLACK, from_each_date, slack_by_date
+from shortsched.frame.bisection import highest_to_refute
 from shortsched.frame.problem import Feature, Problem, date_classes
 from shortsched.frame.search import Search
 from shortsched.frame.widths import Integers, largest
 from shortsched.placement import Indices, Placement, sum_by
 from shortsched.start.floats import Floats, bits_past_float, shifted_up, to_floats
-from shortsched.start.fractional import is_solvable, options_of, restricted_prices
+from shortsched.start.fractional import is_solvable, lp_prices, options_of
 
-# So many copies of a type in one place are free to move. The others stay.
+# So many copies of a type in one bin are free to move. The others stay.
 _LOOSE_COPIES = 8
 # This keeps the loose jobs below 2^31.
 _MAX_CELLS = 2**28 - 1
@@ -25,14 +29,14 @@ _SETUP, _SETUP_PER_CELL, _FEW_CELLS_COST = 2**17, 64, 512
 _STEPS_PER_MOVE, _SHARE = 8, 2
 # The temperature at the start: a share of the mean size, or on unrelated machines of the mean step from one
 # of a job's cheapest machines to the next. It falls by this factor.
-_HEAT_BY_SIZE, _HEAT_BY_STEP, _COOLING = 0.03, 0.25, 6
+_START_BY_SIZE, _START_BY_STEP, _COOLING = 0.03, 0.25, 6
 # With huge counts each target may gain next to nothing, and the other stages must get their turn.
 _MAX_TARGETS = 256
 
 
 class _Loose(NamedTuple):
-    fixed: Indices  # Types by places: the copies that stay.
-    state: State  # Its slack and its fines are not yet set.
+    fixed: Indices  # Types by bins: the copies that stay.
+    state: State  # Its slack and its penalties are not yet set.
 
 
 def _cells(problem: Problem) -> int:
@@ -44,7 +48,7 @@ def _least_effort(problem: Problem) -> int:
 
 
 def _suits(search: Search) -> bool:
-    """Local search does as well on plain machines, with capacities alone, and with two dates alone."""
+    """Pass over plain machines, capacities alone and two dates alone, where local search does as well."""
     problem = search.problem
     cells, dates = _cells(problem), len(problem.dates)
     is_plain = problem.features <= {Feature.CAPACITIES} or problem.features == {Feature.RELEASE_DATES}
@@ -69,17 +73,17 @@ def _suits(search: Search) -> bool:
     on_second_thread=True,
 )
 def simulated_annealing(search: Search, effort: int) -> None:
-    """Cool once from the best schedule. Whenever nothing is over the rooms of a better value, aim lower."""
+    """Anneal once from the best schedule. Whenever no bin exceeds the target's limits, aim lower."""
     problem, dates = search.problem, len(search.problem.dates)
-    if _rates not in search.kept:
-        search.kept[_rates] = _rates(search)
+    if _machine_prices not in search.kept:
+        search.kept[_machine_prices] = _machine_prices(search)
     fixed, state = _loosened(search)
-    setting, hot = _setting(
-        problem, _rounded(search, search.upper, fixed, len(state.kinds))[0], search.kept[_rates]
+    data, hot = _annealing_data(
+        problem, _rounded(search, search.upper, fixed, len(state.job_types))[0], search.kept[_machine_prices]
     )
-    state.fines[:] = 2 * setting.scales
+    state.penalties[:] = 2 * data.scales
     calls = 1 + _SHARE * effort // STEPS_PER_CALL
-    heats, moves = (
+    temperatures, moves = (
         np.geomspace(hot, hot / _COOLING, calls + 1),
         _SHARE * effort // calls // (_STEPS_PER_MOVE + dates),
     )
@@ -87,70 +91,73 @@ def simulated_annealing(search: Search, effort: int) -> None:
     for target in range(_MAX_TARGETS):
         if search.finished:
             return
-        uses, state.slack[:] = _rounded(search, highest_to_refute(search), fixed, len(state.kinds))
-        cell = state.places * dates + setting.classes[state.kinds]
-        released = sum_by(cell, uses[state.kinds, state.places], state.slack.size)
+        uses, state.slack[:] = _rounded(search, highest_to_refute(search), fixed, len(state.job_types))
+        cell = state.bins * dates + data.classes[state.job_types]
+        released = sum_by(cell, uses[state.job_types, state.bins], state.slack.size)
         state.slack[:] -= from_each_date(released.reshape(state.slack.shape))
         while True:
             search.limits.check_time()
-            dice = 1 + (effort * 7919 + call * 104_729 + target * 15_485_863) % 2**60
-            if cool(setting, state, heats[call], heats[call + 1], moves, dice):
+            random_state = 1 + (effort * 7919 + call * 104_729 + target * 15_485_863) % 2**60
+            if anneal(data, state, temperatures[call], temperatures[call + 1], moves, random_state):
                 break
             if (call := call + 1) == calls:
                 return
         held = fixed.copy()
-        np.add.at(held, (state.kinds, state.places), 1)
+        np.add.at(held, (state.job_types, state.bins), 1)
         search.offer(Placement.from_dense(held[:, :-1]))
 
 
-def _rates(search: Search) -> Floats:
-    """What a unit of each machine's room is worth by the LP, with a mean of about 1."""
+def _machine_prices(search: Search) -> Floats:
+    """Return the LP's price for a unit of load on each machine, scaled to a mean of about 1."""
     problem = search.problem
     if problem.unrelated and is_solvable(problem):
-        prices = restricted_prices(search, problem, problem.dates)
+        prices = lp_prices(search)
         if prices is not None and (found := to_floats(np.array(prices.loads, object).sum(axis=0))[0]).any():
             return np.asarray(np.maximum(found / found.mean(), 0.05))
     return np.ones(problem.m)
 
 
 def _loosened(search: Search) -> _Loose:
-    problem, places = search.problem, search.problem.m + 1
+    problem, bins = search.problem, search.problem.m + 1
     assert search.best is not None
-    held = search.best.to_dense(problem.types, places)
+    held = search.best.to_dense(problem.types, bins)
     held[:, -1] = problem.counts - held.sum(axis=1)
     slots = np.array([*(problem.capacities or [problem.n] * problem.m), problem.n]) - held.sum(axis=0)
     loose = np.minimum(held, _LOOSE_COPIES)
-    at, kinds = np.repeat(np.nonzero(loose.T), loose.T[loose.T > 0], axis=1).copy()
-    numbers, jobs = np.bincount(at, minlength=places), np.arange(len(kinds))
-    ranks, members = jobs - (np.cumsum(numbers) - numbers)[at], np.empty((places, len(kinds)), np.int32)
+    at, job_types = np.repeat(np.nonzero(loose.T), loose.T[loose.T > 0], axis=1).copy()
+    numbers, jobs = np.bincount(at, minlength=bins), np.arange(len(job_types))
+    ranks, members = jobs - (np.cumsum(numbers) - numbers)[at], np.empty((bins, len(job_types)), np.int32)
     members[at, ranks] = jobs
-    slack, excess = np.empty((places, len(problem.dates)), np.int64), np.zeros(places, np.int64)
+    slack, excess = np.empty((bins, len(problem.dates)), np.int64), np.zeros(bins, np.int64)
     return _Loose(
-        held - loose, State(kinds, at, members, ranks, numbers, slack, excess, slots, np.empty(places))
+        held - loose, State(job_types, at, members, ranks, numbers, slack, excess, slots, np.empty(bins))
     )
 
 
-def _setting(problem: Problem, uses: Indices, rates: Floats) -> tuple[Setting, float]:
-    """And the temperature to start at. On unrelated machines a job costs what it uses above its least."""
+def _annealing_data(problem: Problem, uses: Indices, machine_prices: Floats) -> tuple[AnnealingData, float]:
+    """Return the kernel's fixed data, and the starting temperature.
+
+    On unrelated machines a job costs what it uses above its cheapest machine, at the machines' prices.
+    """
     m, usable = problem.m, options_of(problem)
-    worth = np.where(usable[:, :m], uses[:, :m] * rates, np.inf)
+    worth = np.where(usable[:, :m], uses[:, :m] * machine_prices, np.inf)
     cheapest = np.nan_to_num(worth.min(axis=1), posinf=0)
     size, costs, chances = cheapest.mean() or 1, np.zeros(uses.shape), usable.astype(np.float64)
-    hot = _HEAT_BY_SIZE * size
+    hot = _START_BY_SIZE * size
     if problem.unrelated and m > 1:
         costs[:, :m] = np.nan_to_num(worth - cheapest[:, None], posinf=0)
         steps = np.diff(np.sort(np.where(usable[:, :m], costs[:, :m], np.nan), axis=1)[:, :4], axis=1)
         step = np.nansum(steps) / max(1, np.isfinite(steps).sum()) or 0.02 * size
-        hot, chances = _HEAT_BY_STEP * step, usable / (1 + costs / step) ** 3
-    scales = np.append(rates, size / (uses[:, m].mean() or 1))
+        hot, chances = _START_BY_STEP * step, usable / (1 + costs / step) ** 3
+    scales = np.append(machine_prices, size / (uses[:, m].mean() or 1))
     classes = date_classes(problem, problem.dates)
-    return Setting(
+    return AnnealingData(
         np.ascontiguousarray(np.where(usable, uses, NONE)), costs, _wheels(chances), classes, scales
     ), hot
 
 
 def _wheels(chances: Floats) -> NDArray[np.int32]:
-    """For each row, columns in proportion to its chances. One without a chance never comes up."""
+    """Make a roulette wheel for each row, of columns in proportion to their chances."""
     edges = np.cumsum(chances, axis=1)
     # Each row starts elsewhere between two spots, so that no column is always the one to be missed.
     starts = (np.arange(len(edges))[:, None] * 0.618 + 0.5) % 1
@@ -160,10 +167,10 @@ def _wheels(chances: Floats) -> NDArray[np.int32]:
 
 
 def _rounded(search: Search, value: int, fixed: Indices, loose_jobs: int) -> tuple[Indices, Indices]:
-    """What a copy uses of each place, and what the `fixed` copies leave free there from each date on.
+    """Return what a copy uses of each bin, and the slack that the `fixed` copies leave from each date on.
 
-    The unit is so large that all loose jobs together fit a float. Uses are rounded up and rooms down, so
-    what fits in that unit really does.
+    The unit is so large that all loose jobs together fit a float. Uses are rounded up and load limits down,
+    so what fits in that unit really does.
     """
     problem, m = search.problem, search.problem.m
     weights: Integers = problem.counts * 0 if problem.weights is None else problem.weights

@@ -1,6 +1,6 @@
 """Gives work to idle machines, which an optimal makespan alone does not ask for.
 
-It runs after the time is up, so it may take no longer than a pass over the instance and the schedule.
+This may run after the time is up, so it may take no longer than a pass over the instance and the schedule.
 """
 
 from typing import NamedTuple
@@ -44,14 +44,14 @@ def use_idle_machines(search: Search) -> None:
     sizes = np.require(problem.sizes, requirements=["C", "W"]) if problem.unrelated else _SAME_EVERYWHERE
     entries = np.array(best)
     kept = Placement(*entries)
-    for_width(_hand_over, sizes.dtype)(kept, held, idle, sizes, eligibility(problem))
+    for_width(_move_to_idle, sizes.dtype)(kept, held, idle, sizes, eligibility(problem))
     moves = np.array([idle.given, idle.machines, np.ones_like(empty)])[:, idle.given >= 0]
     if moves.size:
         search.offer(Placement(*np.hstack([entries[:, kept.copies > 0], moves])))
 
 
 @interpretable_kernel(lambda entries, idle: len(entries.rows) * len(idle.machines))
-def _hand_over(
+def _move_to_idle(
     entries: Placement, held: Indices, idle: _Idle, sizes: Integers, allowed: NDArray[np.bool_]
 ) -> None:
     """Take copies from `entries`, the last first, for machines that can run them and are no slower at it.
@@ -59,15 +59,15 @@ def _hand_over(
     Largest value: n. Sizes are only compared.
     """
     for entry in range(len(entries.rows) - 1, -1, -1):
-        kind, source = entries.rows[entry], entries.machines[entry]
+        job_type, source = entries.rows[entry], entries.machines[entry]
         group = idle.group_of[source]
-        for place in range(idle.first[group], idle.last[group]):
+        for position in range(idle.first[group], idle.last[group]):
             if entries.copies[entry] == 0 or held[source] < 2:
                 break
-            machine, front = idle.machines[place], idle.first[group]
-            may_run = len(allowed) == 0 or allowed[kind, machine]
-            if may_run and (len(sizes) == 0 or sizes[kind, machine] <= sizes[kind, source]):
-                idle.machines[place], idle.machines[front] = idle.machines[front], machine
-                idle.given[front], idle.first[group] = kind, front + 1
+            machine, front = idle.machines[position], idle.first[group]
+            may_run = len(allowed) == 0 or allowed[job_type, machine]
+            if may_run and (len(sizes) == 0 or sizes[job_type, machine] <= sizes[job_type, source]):
+                idle.machines[position], idle.machines[front] = idle.machines[front], machine
+                idle.given[front], idle.first[group] = job_type, front + 1
                 entries.copies[entry] -= 1
                 held[source] -= 1

@@ -1,11 +1,12 @@
-"""Improves a schedule on related machines by trading jobs between two machines at a time."""
+"""Pairwise exchange and local search on related machines, which both work on two machines at a time."""
 
 import numpy as np
 
-from shortsched.auto.engine.decisions import STEPS_PER_CALL, highest_to_refute
+from shortsched.auto.engine.decisions import STEPS_PER_CALL
 from shortsched.auto.engine.stage import stage
-from shortsched.auto.improve.exchange_kernel import Setting, trade
+from shortsched.auto.improve.exchange_kernel import ExchangeData, exchange
 from shortsched.auto.improve.slack import slack_by_date
+from shortsched.frame.bisection import highest_to_refute
 from shortsched.frame.chunks import PYTHON_STEPS, StepCounter
 from shortsched.frame.problem import Feature, date_classes
 from shortsched.frame.search import Search
@@ -33,8 +34,8 @@ def _suits(search: Search) -> bool:
     is_repeatable=True,
 )
 def pairwise_exchange(search: Search, effort: int) -> None:
-    """Even out the machine that ends last with another, until that stops helping."""
-    _rebalance(search, search.lower, 8 * effort, wanders=False)
+    """Balance the machine that ends last with another, until that stops helping."""
+    _run_exchanges(search, search.lower, 8 * effort, is_local_search=False)
 
 
 @stage(
@@ -45,19 +46,20 @@ def pairwise_exchange(search: Search, effort: int) -> None:
     on_second_thread=True,
 )
 def local_search(search: Search, effort: int) -> None:
-    """Pass the load that is over a target from machine to machine, until it finds room."""
-    _rebalance(search, search.lower, effort, wanders=True)
+    """Pass the load that exceeds a target from machine to machine, until some machine has slack for it."""
+    _run_exchanges(search, search.lower, effort, is_local_search=True)
     for _ in range(_MAX_TARGETS):
         if search.finished or (target := highest_to_refute(search)) <= search.lower:
             return
         search.limits.check_time()
-        _rebalance(search, target, effort // 2, wanders=True)
+        _run_exchanges(search, target, effort // 2, is_local_search=True)
         if search.upper > target:
             return
-        _rebalance(search, search.lower, effort // 2, wanders=False)
+        _run_exchanges(search, search.lower, effort // 2, is_local_search=False)
 
 
-def _rebalance(search: Search, target: int, effort: int, *, wanders: bool) -> None:
+def _run_exchanges(search: Search, target: int, effort: int, *, is_local_search: bool) -> None:
+    """Make exchanges that aim at the load limits of `target`, and offer the schedules that result."""
     problem, best, m = search.problem, search.best, search.problem.m
     if best is None or search.finished:
         return
@@ -68,25 +70,25 @@ def _rebalance(search: Search, target: int, effort: int, *, wanders: bool) -> No
     if cells > _MAX_CELLS or not search.limits.fits(32 * cells):
         return
     StepCounter(search.limits).spend(PYTHON_STEPS * (m + len(best.rows)))
-    # Longer sizes lose their last bits, so that a sum of trades fits a word.
+    # Longer sizes lose their last bits, so that a sum of moves fits a word.
     shift = bits_past_float(2 * int(problem.sizes[-1]))
     sizes = (problem.sizes >> shift if shift else problem.sizes).astype(np.int64, copy=False)
     slack = slack_by_date(problem, best, target, shift, search.limits)
-    setting = Setting(
+    data = ExchangeData(
         sizes=sizes,
-        classes=date_classes(problem, problem.dates),
+        date_classes=date_classes(problem, problem.dates),
         allowed=eligibility(problem),
         slowness=slowness(problem),
         # With 2n slots, a machine always has one free for every job.
         capacities=np.array(problem.capacities or [2 * problem.n] * m),
         width=width,
-        patience=0 if wanders else 2 * m + 4 + effort // 2**18,
+        patience=0 if is_local_search else 2 * m + 4 + effort // 2**18,
     )
-    dice, failures = np.array([1 + (effort + target % 1009) % 2**60]), 0
+    random_state, failures = np.array([1 + (effort + target % 1009) % 2**60]), 0
     entries, is_done = np.array(best), False
     while effort > 0 and not is_done:
         steps = min(effort, max(STEPS_PER_CALL, 8 * entries.shape[1]))
-        entries, failures, is_done = trade(tuple(setting), entries, slack, dice, failures, steps)
+        entries, failures, is_done = exchange(tuple(data), entries, slack, random_state, failures, steps)
         search.offer(Placement(entries[0], entries[1], entries[2]))
         is_done, effort = is_done or search.finished, effort - steps
         if not is_done:

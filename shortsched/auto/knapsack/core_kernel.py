@@ -1,16 +1,16 @@
-"""The knapsack's DP: a front of states takes in items from either side, 1, 2, 4, ... copies at a time."""
+"""The knapsack's DP: a Pareto front takes in items from either side, 1, 2, 4, ... copies at a time."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from shortsched.auto.engine.decisions import FOUND, PAUSED
-from shortsched.auto.engine.records import Record, Table
+from shortsched.auto.engine.records import Record, RecordArray
 from shortsched.frame.compiled import inner, interpretable_kernel
 from shortsched.frame.widths import Integers
 
-# An outcome: the next pass might not fit the tables.
-CROWDED = PAUSED + 1
+# An outcome: the next pass might not fit the arrays.
+NEEDS_SPACE = PAUSED + 1
 ADD, REMOVE = range(2)
 
 
@@ -56,69 +56,75 @@ class Cursor(Record):
     highest: int  # the most profit that the pass has met
 
 
-class Tables(NamedTuple):
-    items: Table  # of Item, best first; then one with no profit, and at -1 one with no weight
+class KnapsackArrays(NamedTuple):
+    items: RecordArray  # of Item, best first; then one with no profit, and at -1 one with no weight
     spare: Integers  # edges by items: the copies that are not yet in the core
-    edges: Table  # of Edge
-    fronts: Table  # of State, two rows that ascend by weight and by profit
-    nodes: Table  # of Node
+    edges: RecordArray  # of Edge
+    fronts: RecordArray  # of State, two rows that ascend by weight and by profit
+    nodes: RecordArray  # of Node
 
 
-def _most_steps(tables: Tables, steps: int) -> int:
-    """For one call of `grow`: a pass for each binary digit of the spare copies, over a front that fits."""
-    passes = tables.spare.size + int(np.log2(1 + tables.spare).sum())
-    return 12 * min(steps, passes * len(tables.fronts[0]))
+def _most_steps(arrays: KnapsackArrays, steps: int) -> int:
+    """Bound one call of `expand_core`: a pass over a full front for each bit of the spare copies."""
+    passes = arrays.spare.size + int(np.log2(1 + arrays.spare).sum())
+    return 12 * min(steps, passes * len(arrays.fronts[0]))
 
 
 @interpretable_kernel(_most_steps)
-def grow(tables: Tables, at: Cursor, steps: int) -> tuple[int, int]:
-    """Go on from `at`. Returns the outcome, and the steps left over.
+def expand_core(arrays: KnapsackArrays, cursor: Cursor, steps: int) -> tuple[int, int]:
+    """Continue the DP from the cursor, and return the outcome and the steps left over.
 
     Largest value: 1 more than the total weight or profit of all copies, or their number. If `multiplies`,
     that total profit times the largest weight, or that total weight times the largest profit.
     """
     while steps > 0:
-        if at.unchanged + at.changed == 0:
-            if at.states == 0 or (
-                tables.edges[ADD].item == len(tables.items) - 2 and tables.edges[REMOVE].item < 0
+        if cursor.unchanged + cursor.changed == 0:
+            if cursor.states == 0 or (
+                arrays.edges[ADD].item == len(arrays.items) - 2 and arrays.edges[REMOVE].item < 0
             ):
                 return FOUND, steps
-            if 2 * at.states > len(tables.fronts[0]) or at.nodes + at.states > len(tables.nodes):
-                return CROWDED, steps
-            _choose_change(tables, at)
-        steps = _merge(tables, at, steps)
-        if at.unchanged + at.changed == 2 * at.states:
-            at.states, at.turn, steps = at.kept, 1 - at.turn, steps - 4
-            at.unchanged = at.changed = 0
+            if 2 * cursor.states > len(arrays.fronts[0]) or cursor.nodes + cursor.states > len(arrays.nodes):
+                return NEEDS_SPACE, steps
+            _choose_change(arrays, cursor)
+        steps = _merge(arrays, cursor, steps)
+        if cursor.unchanged + cursor.changed == 2 * cursor.states:
+            cursor.states, cursor.turn, steps = cursor.kept, 1 - cursor.turn, steps - 4
+            cursor.unchanged = cursor.changed = 0
     return PAUSED, steps
 
 
 @inner
-def _choose_change(tables: Tables, at: Cursor) -> None:
+def _choose_change(arrays: KnapsackArrays, cursor: Cursor) -> None:
     """Start a pass. Doubling the copies lets the passes of an item add up to any number of them."""
-    side = at.turn
-    if tables.edges[ADD].item == len(tables.items) - 2:
+    side = cursor.turn
+    if arrays.edges[ADD].item == len(arrays.items) - 2:
         side = REMOVE
-    elif tables.edges[REMOVE].item < 0:
+    elif arrays.edges[REMOVE].item < 0:
         side = ADD
-    edge, sign = tables.edges[side], 1 if side == ADD else -1
-    spare = tables.spare[side, edge.item]
+    edge, sign = arrays.edges[side], 1 if side == ADD else -1
+    spare = arrays.spare[side, edge.item]
     copies = spare if spare <= edge.copies else edge.copies + 1
-    at.item, at.copies, at.kept, at.highest = edge.item, sign * copies, 0, -1
-    tables.spare[side, edge.item] = spare - copies
+    cursor.item, cursor.copies, cursor.kept, cursor.highest = edge.item, sign * copies, 0, -1
+    arrays.spare[side, edge.item] = spare - copies
     edge.copies += copies
     if copies == spare:
         edge.item, edge.copies = edge.item + sign, 0
 
 
 @inner
-def _merge(tables: Tables, at: Cursor, steps: int) -> int:
+def _merge(arrays: KnapsackArrays, cursor: Cursor, steps: int) -> int:
     """Go on with the pass, lightest state first and one to a step. Returns the steps left over."""
-    old, new, item = tables.fronts[at.turn], tables.fronts[1 - at.turn], tables.items[at.item]
-    add, remove = tables.items[tables.edges[ADD].item], tables.items[tables.edges[REMOVE].item]
-    more_weight, more_profit = at.copies * item.weight, at.copies * item.profit
-    states, unchanged, changed, kept, highest = at.states, at.unchanged, at.changed, at.kept, at.highest
-    capacity, multiplies, best = at.capacity, at.multiplies, at.best
+    old, new, item = arrays.fronts[cursor.turn], arrays.fronts[1 - cursor.turn], arrays.items[cursor.item]
+    add, remove = arrays.items[arrays.edges[ADD].item], arrays.items[arrays.edges[REMOVE].item]
+    more_weight, more_profit = cursor.copies * item.weight, cursor.copies * item.profit
+    states, unchanged, changed, kept, highest = (
+        cursor.states,
+        cursor.unchanged,
+        cursor.changed,
+        cursor.kept,
+        cursor.highest,
+    )
+    capacity, multiplies, best = cursor.capacity, cursor.multiplies, cursor.best
     while steps > 0 and unchanged + changed < 2 * states:
         steps -= 1
         changes = unchanged == states or (
@@ -133,19 +139,19 @@ def _merge(tables: Tables, at: Cursor, steps: int) -> int:
         if is_dominated(profit, highest):
             continue
         highest, free, node = profit, capacity - weight, state.node
-        if not could_win(profit - best - 1, free, add if free >= 0 else remove, multiplies):
+        if not can_beat_best(profit - best - 1, free, add if free >= 0 else remove, multiplies):
             continue
         if changes:
-            made = tables.nodes[at.nodes]
-            made.parent, made.item, made.copies = node, at.item, at.copies
-            node, at.nodes = at.nodes, at.nodes + 1
+            made = arrays.nodes[cursor.nodes]
+            made.parent, made.item, made.copies = node, cursor.item, cursor.copies
+            node, cursor.nodes = cursor.nodes, cursor.nodes + 1
         if free >= 0 and profit > best:
-            best, at.best, at.best_node = profit, profit, node
+            best, cursor.best, cursor.best_node = profit, profit, node
         if kept > 0 and new[kept - 1].weight == weight:
             kept -= 1
         state, kept = new[kept], kept + 1
         state.weight, state.profit, state.node = weight, profit, node
-    at.unchanged, at.changed, at.kept, at.highest = unchanged, changed, kept, highest
+    cursor.unchanged, cursor.changed, cursor.kept, cursor.highest = unchanged, changed, kept, highest
     return steps
 
 
@@ -156,10 +162,11 @@ def is_dominated(profit: int, lighter_profit: int) -> bool:
 
 
 @inner
-def could_win(lead: int, free: int, item: Item, multiplies: int) -> bool:
-    """No way to fill the free weight, or to shed it if negative, has a better rate than the edge's item.
+def can_beat_best(lead: int, free: int, item: Item, multiplies: int) -> bool:
+    """Return whether the state's fractional bound is above the best profit so far.
 
-    `lead` is the state's profit over the least that would be a new best.
+    No way to fill the free weight, or to shed it if negative, has a better rate than the edge's item. `lead`
+    is the state's profit over the least that would be a new best.
     """
     if multiplies:
         return lead * item.weight + free * item.profit >= 0

@@ -1,4 +1,4 @@
-"""The tables of `short_ilp` and of `bundled`, as a stage."""
+"""The dynamic programs of `short_ilp` and of `bundled`, as a stage."""
 
 from contextlib import suppress
 
@@ -12,10 +12,10 @@ from shortsched.frame.search import Search
 _SETUP, _SETUP_PER_CELL = 2**20, 256
 # With more rows than this, they are never small.
 _MAX_ROWS = 16
-# Planning does not look at the clock, and takes some microseconds for each type and row.
+# Planning does not check the time limit, and takes some microseconds for each type and row.
 _MAX_CELLS = 2**14
-# The tables' work that takes about as long as a step. Several passes, or dear squares, may take a few times
-# more.
+# The tables' work that takes about as long as a step. Several runs of the DP, or expensive sumsets, may take
+# a few times more.
 _WORK_PER_STEP, _OVERDRAFT = 256, 8
 
 
@@ -41,10 +41,10 @@ def _suits(search: Search) -> bool:
     suits=_suits,
 )
 def dynamic_programming(search: Search, effort: int) -> None:
-    """Halve the counts, once the tables are no more work than the other stages get.
+    """Run the DP over bundles, or else the halving, once it is no more work than a round.
 
-    The DP's work is known beforehand. The halving mostly needs less, but few large sizes make its squares
-    dear.
+    The work of the DP over bundles is known beforehand. The halving mostly needs less, but a few large sizes
+    make its sumsets expensive.
     """
     with untimed():
         from shortsched import halving

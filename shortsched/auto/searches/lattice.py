@@ -2,10 +2,10 @@
 
 from contextlib import suppress
 
-from shortsched.auto.engine.decisions import Budget, Undecided
+from shortsched.auto.engine.decisions import Budget
 from shortsched.auto.engine.stage import stage
 from shortsched.errors import LimitError
-from shortsched.frame.bisection import bisect_values
+from shortsched.frame.bisection import Undecided, search_from_lower_bound
 from shortsched.frame.clock import untimed
 from shortsched.frame.problem import Feature
 from shortsched.frame.search import Search
@@ -35,7 +35,7 @@ def _suits(search: Search) -> bool:
     suits=_suits,
 )
 def lattice_search(search: Search, effort: int) -> None:
-    """An exact search whose time hardly grows with the sizes or the counts."""
+    """Decide values by Lenstra's algorithm, whose time hardly grows with the sizes or the counts."""
     problem = search.problem
     with untimed():
         from shortsched.ilp.thin_program import schedule_within
@@ -46,4 +46,4 @@ def lattice_search(search: Search, effort: int) -> None:
         return schedule_within(problem, value, search.limits, budget.spend)
 
     with suppress(Undecided, LimitError):
-        bisect_values(search, probe, 0, "a search through the lattice of the counts", always=False)
+        search_from_lower_bound(search, probe, 0, "a search through the lattice of the counts", always=False)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from shortsched.auto.engine.decisions import Budget, narrow
+from shortsched.auto.engine.decisions import Budget
 from shortsched.auto.engine.stage import stage
 from shortsched.auto.knapsack.core import PRIORITY, Knapsack
+from shortsched.frame.bisection import search_from_upper_bound
 from shortsched.frame.problem import Feature
 from shortsched.frame.search import Search
 from shortsched.placement import Placement
@@ -17,7 +18,7 @@ from shortsched.placement import Placement
     is_repeatable=True,
 )
 def two_machine_knapsack(search: Search, effort: int) -> None:
-    """An exact search for two unrelated machines."""
+    """Decide values on two unrelated machines, each by one knapsack."""
     problem = search.problem
     knapsack = Knapsack(problem.sizes[:, 0], problem.sizes[:, 1], problem.counts, search.limits)
 
@@ -26,4 +27,4 @@ def two_machine_knapsack(search: Search, effort: int) -> None:
         placement = Placement.from_dense(np.array([problem.counts - second, second]).T)
         return placement if search.offer(placement) <= value else None
 
-    narrow(search, decide, "the knapsack of what the second machine runs")
+    search_from_upper_bound(search, decide, "the knapsack of what the second machine runs")

@@ -17,7 +17,7 @@ LATE_STAGES, LATE_EFFORT = (
 
 
 class CountedLimits(Limits):
-    """The time is up at the first look at the clock after `allowed` of them."""
+    """The time is up at the first check of the time limit after `allowed` of them."""
 
     def __init__(self, allowed=math.inf):
         super().__init__()

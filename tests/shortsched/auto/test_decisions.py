@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from shortsched.auto.engine.decisions import PAUSED, STEPS_PER_CALL, Budget, Undecided, resume
+from shortsched.auto.engine.decisions import PAUSED, STEPS_PER_CALL, Budget, resume
+from shortsched.frame.bisection import Undecided
 from shortsched.frame.limits import Limits
 
 

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from shortsched.auto.knapsack.core_kernel import Item, could_win, is_dominated
+from shortsched.auto.knapsack.core_kernel import Item, can_beat_best, is_dominated
 
 
 def test_is_dominated():
@@ -14,10 +14,10 @@ def test_is_dominated():
 @pytest.mark.parametrize("multiplies", [True, False])
 def test_could_win(multiplies):
     item = Item.one(np.int64, weight=2, profit=3)
-    assert could_win(-6, 4, item, multiplies)
-    assert not could_win(-7, 4, item, multiplies)
-    assert could_win(6, -4, item, multiplies)
-    assert not could_win(5, -4, item, multiplies)
+    assert can_beat_best(-6, 4, item, multiplies)
+    assert not can_beat_best(-7, 4, item, multiplies)
+    assert can_beat_best(6, -4, item, multiplies)
+    assert not can_beat_best(5, -4, item, multiplies)
 
 
 def test_could_win_needs_no_product():
@@ -25,4 +25,4 @@ def test_could_win_needs_no_product():
         item = Item.one(object, weight=weight, profit=profit)
         # Only an item with a profit is ever removed.
         for lead, free in itertools.product(range(-9, 10), range(-9 if profit else 0, 10)):
-            assert could_win(lead, free, item, False) == (lead * weight + free * profit >= 0)
+            assert can_beat_best(lead, free, item, False) == (lead * weight + free * profit >= 0)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from shortsched.auto.bounds.rejection import rejection_knapsack
-from shortsched.auto.engine.subproblems import kept_jobs, on_parts, part_of, solve_part
+from shortsched.auto.engine.subproblems import kept_jobs, on_parts, solve_subproblem, subproblem_of
 from shortsched.frame.limits import Limits
 from shortsched.frame.search import Search
 from shortsched.placement import Placement
@@ -12,7 +12,7 @@ from tests.shortsched.auto.staging import after, problem_of
 def test_a_part_is_solved_with_the_stages_that_it_is_given():
     problem = problem_of(times=[3, 3, 2, 2, 2, 9], machines=2, weights=[5] * 5 + [1], rejection_budget=1)
     jobs = []
-    stage = on_parts(rejection_knapsack, [lambda part, effort: jobs.append(part.problem.n)])
+    stage = on_parts(rejection_knapsack, [lambda subproblem, effort: jobs.append(subproblem.problem.n)])
     after(stage, problem)
     assert (stage.__name__, set(jobs)) == ("rejection_knapsack", {5})
 
@@ -20,8 +20,11 @@ def test_a_part_is_solved_with_the_stages_that_it_is_given():
 def test_types_become_one_only_if_all_their_machines_agree():
     allowed = np.ones((4, 20), dtype=bool)
     allowed[[0, 2], 19] = False
-    part = part_of(np.array([5, 5, 5, 6]), np.array([1, 2, 4, 8]), (1,) * 20, allowed)
-    assert (part.counts.tolist(), part.allowed[:, 19].tolist()) == ([5, 2, 8], [False, True, True])
+    subproblem = subproblem_of(np.array([5, 5, 5, 6]), np.array([1, 2, 4, 8]), (1,) * 20, allowed)
+    assert (subproblem.counts.tolist(), subproblem.allowed[:, 19].tolist()) == (
+        [5, 2, 8],
+        [False, True, True],
+    )
 
 
 def test_no_capacity_of_a_part_exceeds_its_jobs():
@@ -33,9 +36,9 @@ def test_no_capacity_of_a_part_exceeds_its_jobs():
 def test_a_schedule_below_a_bound_of_a_part_is_noticed():
     problem = problem_of(times=[3, 3, 2, 2, 2], machines=2)
 
-    def unsound(part, effort):
-        part.prove(7, "a mistake")
-        part.offer(Placement.from_dense(np.array([[3, 0], [0, 2]])))
+    def unsound(subproblem, effort):
+        subproblem.prove(7, "a mistake")
+        subproblem.offer(Placement.from_dense(np.array([[3, 0], [0, 2]])))
 
     with pytest.raises(AssertionError, match="a mistake"):
-        solve_part(Search(problem, Limits()), [unsound], problem, 0, 2**30)
+        solve_subproblem(Search(problem, Limits()), [unsound], problem, 0, 2**30)

@@ -26,7 +26,7 @@ def double_the_last(shelves, cursor, steps):
 
 @pytest.mark.parametrize(("width", "size"), [(np.int64, 5), (object, 10**30)])
 def test_a_kernel_changes_tables_and_cursor_in_place(width, size):
-    shelves, cursor = Shelves(Box.table((2, 3), width, size=size)), Box.one(width, uses=1)
+    shelves, cursor = Shelves(Box.array((2, 3), width, size=size)), Box.one(width, uses=1)
     step = bind(kernel(double_the_last), shelves, cursor, Limits())
     assert [step(1), step(0)] == [(PAUSED, 1), (FOUND, 0)]
     assert shelves.boxes["size"].tolist() == [[size] * 3, [size, size, 4 * size]]

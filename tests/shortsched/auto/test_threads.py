@@ -5,7 +5,7 @@ import pytest
 from experiments.ablation import fields_of
 from shortsched.auto.engine.threads import run_round_on_two
 from shortsched.auto.improve.annealing import simulated_annealing
-from shortsched.auto.searches.branching import branch_and_bound
+from shortsched.auto.searches.branch_and_bound import branch_and_bound
 from tests.shortsched.auto.staging import after, problem_of, started
 
 

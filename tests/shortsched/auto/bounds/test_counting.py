@@ -1,6 +1,6 @@
 import pytest
 
-from shortsched.auto.bounds.counting import divisor_bound, pigeonhole_bound, regular_room
+from shortsched.auto.bounds.counting import divisible_load, divisor_bound, pigeonhole_bound
 from shortsched.auto.engine.subproblems import most_jobs
 from shortsched.frame.limits import OutOfTime
 from tests.shortsched.auto.staging import CountedLimits, after, problem_of
@@ -17,8 +17,8 @@ def test_loads_are_multiples_of_ten_but_for_one():
 
 
 def test_loops_over_machines_look_at_the_clock():
-    rooms = list(range(50, 100))
+    load_limits = list(range(50, 100))
     with pytest.raises(OutOfTime):
-        most_jobs(problem_of(times=[3, 4], machines=50), rooms, CountedLimits(49))
+        most_jobs(problem_of(times=[3, 4], machines=50), load_limits, CountedLimits(49))
     with pytest.raises(OutOfTime):
-        regular_room(rooms, 10, [1, 2], CountedLimits(49))
+        divisible_load(load_limits, 10, [1, 2], CountedLimits(49))

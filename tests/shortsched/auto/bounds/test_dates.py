@@ -1,7 +1,7 @@
 import random
 
 from shortsched.auto.bounds.dated_rejection import dated_rejection_knapsack
-from shortsched.auto.bounds.remaining_work import late_work, remaining_work_bound
+from shortsched.auto.bounds.remaining_work import remaining_work, remaining_work_bound
 from shortsched.auto.engine.subproblems import on_parts
 from shortsched.auto.stages import STAGES
 from tests.brute_force import optimum
@@ -10,7 +10,7 @@ from tests.shortsched.auto.staging import after, problem_of, started
 
 def test_a_long_job_that_is_released_early_still_leaves_work_for_later():
     problem = problem_of(times=[10, 10, 3, 3], machines=3, release_dates=[0, 0, 6, 6], counts=[1, 1, 2, 1])
-    time, left = late_work(problem)
+    time, left = remaining_work(problem)
     assert (time, int(left @ problem.counts)) == (6, 17)
     assert problem.objective(after(remaining_work_bound, problem).lower) == 12
 

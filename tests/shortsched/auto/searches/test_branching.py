@@ -6,8 +6,7 @@ import pytest
 
 from experiments.ablation import FAMILIES, fields_of
 from shortsched.auto.engine.records import bind
-from shortsched.auto.searches import branching
-from shortsched.auto.searches.branching import branch_and_bound
+from shortsched.auto.searches.branch_and_bound import branch_and_bound
 from tests.brute_force import optimum
 from tests.shortsched.auto.staging import after, problem_of, started
 
@@ -16,11 +15,11 @@ from tests.shortsched.auto.staging import after, problem_of, started
 def test_loads_that_nearly_fill_a_word_stay_compiled_and_exact(mix, monkeypatch):
     rng, cursors = random.Random(mix), []
 
-    def recording(function, tables, cursor, limits):
+    def recording(function, arrays, cursor, limits):
         cursors.append(cursor)
-        return bind(function, tables, cursor, limits)
+        return bind(function, arrays, cursor, limits)
 
-    monkeypatch.setattr(branching, "bind", recording)
+    monkeypatch.setattr("shortsched.auto.searches.branch_and_bound.bind", recording)
     for seed, family in itertools.product(range(3), FAMILIES):
         fields = fields_of(mix, family, 3, 6, 30, seed)
         for key in fields.keys() & {"times", "release_dates"}:
@@ -33,4 +32,4 @@ def test_loads_that_nearly_fill_a_word_stay_compiled_and_exact(mix, monkeypatch)
             continue
         search = after(branch_and_bound, problem)
         assert problem.objective(search.lower) == problem.objective(search.upper) == optimum(fields)
-    assert {type(cursor.spare) for cursor in cursors} == {np.int64}
+    assert {type(cursor.allowance) for cursor in cursors} == {np.int64}

@@ -3,35 +3,37 @@ import itertools
 import numpy as np
 import pytest
 
-from shortsched.auto.searches.branching_kernel import (
+from shortsched.auto.searches.branch_and_bound_kernel import (
+    BranchingArrays,
     Option,
     Row,
-    Tables,
     affordable,
     after_waste,
+    are_interchangeable,
     failed_before,
     fewest_to_fill,
     fitting,
-    mirrors,
 )
 
 
 def test_after_waste():
-    rows = Row.table(3, np.int64, free=[9, 5, 40], future=[7, 6, 0], price=[3, 100, 100])
-    assert [after_waste(rows, np.array([0, 1]), spare) for spare in (5, 6)] == [-1, 0]
+    rows = Row.array(3, np.int64, free=[9, 5, 40], future=[7, 6, 0], price=[3, 100, 100])
+    assert [after_waste(rows, np.array([0, 1]), allowance) for allowance in (5, 6)] == [-1, 0]
 
 
 def test_after_waste_charges_only_whole_units():
-    rows = Row.table(2, np.int64, free=[15, 16], price=3, shift=3)
+    rows = Row.array(2, np.int64, free=[15, 16], price=3, shift=3)
     assert [after_waste(rows, np.array([row]), 6) for row in range(2)] == [3, 0]
 
 
 def test_failed_before_ignores_room_that_nothing_can_use():
-    rows = Row.table(1, np.int64, future=5, margin=2)
-    tables = Tables(None, rows, None, np.array([0]), np.zeros(2, np.int64), np.zeros((1, 2), np.int64))
+    rows = Row.array(1, np.int64, future=5, margin=2)
+    arrays = BranchingArrays(
+        None, rows, None, np.array([0]), np.zeros(2, np.int64), np.zeros((1, 2), np.int64)
+    )
     answers = []
     for option, rows[0].free in (0, 9), (0, 7), (0, 6), (1, 6):
-        answers.append(failed_before(tables, option))
+        answers.append(failed_before(arrays, option))
     assert answers == [False, True, False, False]
 
 
@@ -49,17 +51,17 @@ def test_fitting():
 
 @pytest.mark.parametrize("shift", [0, 2])
 def test_fewest_to_fill_is_the_fewest_whose_waste_can_be_paid_for(shift):
-    rows, priced = Row.table(1, np.int64, future=4, price=3, shift=shift), np.array([0])
-    for free, spare in itertools.product(range(30), range(8)):
+    rows, priced = Row.array(1, np.int64, future=4, price=3, shift=shift), np.array([0])
+    for free, allowance in itertools.product(range(30), range(8)):
         rows[0].free = free
-        fewest = fewest_to_fill(rows[0], 5, spare)
+        fewest = fewest_to_fill(rows[0], 5, allowance)
         for copies in range(7):
             rows[0].free = free - 5 * copies
-            assert (after_waste(rows, priced, spare) >= 0) == (copies >= fewest)
+            assert (after_waste(rows, priced, allowance) >= 0) == (copies >= fewest)
 
 
-@pytest.mark.parametrize(("room", "slots", "same"), [(20, 6, True), (21, 6, False), (20, 5, False)])
-def test_mirrors(room, slots, same):
-    rows = Row.table(4, np.int64, free=[10, room, 4, slots])
-    before, option = Option.table(2, np.int64, use=5, copies=[2, 0], first_row=[0, 1], slot_row=[2, 3])
-    assert mirrors(rows, before, option) == same
+@pytest.mark.parametrize(("load limit", "slots", "same"), [(20, 6, True), (21, 6, False), (20, 5, False)])
+def test_mirrors(load_limit, slots, same):
+    rows = Row.array(4, np.int64, free=[10, load_limit, 4, slots])
+    before, option = Option.array(2, np.int64, use=5, copies=[2, 0], first_row=[0, 1], slot_row=[2, 3])
+    assert are_interchangeable(rows, before, option) == same

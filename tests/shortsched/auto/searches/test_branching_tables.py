@@ -4,30 +4,32 @@ import pytest
 from experiments.ablation import fields_of
 from shortsched.auto.engine import decisions
 from shortsched.auto.engine.decisions import Budget
-from shortsched.auto.searches.branching_tables import Layout
+from shortsched.auto.searches.branch_and_bound_model import AssignmentModel
 from shortsched.frame.limits import Limits
 from shortsched.start.prices import Prices
 from tests.shortsched.auto.staging import CountedLimits, problem_of
 
 
-def tables_of(problem, limits):
+def arrays_of(problem, limits):
     prices = Prices(problem.dates[:1], [[2, 3, 3]], [0, 1, 1], 5)
-    tables = Layout(problem, problem.horizon, problem.dates, prices, limits).tables(Budget(1, Limits()))[0]
-    return tables.options, tables.rows
+    arrays = AssignmentModel(problem, problem.horizon, problem.dates, prices, limits).arrays(
+        Budget(1, Limits())
+    )[0]
+    return arrays.options, arrays.rows
 
 
 @pytest.mark.parametrize("mix", ["capacities dates", "unrelated capacities rejection"])
 def test_blocks_change_nothing_but_the_looks_at_the_clock(mix, monkeypatch):
     problem, limits = problem_of(**fields_of(mix, "uniform", 3, 30, 1000, 0)), CountedLimits()
-    whole = tables_of(problem, Limits())
+    whole = arrays_of(problem, Limits())
     monkeypatch.setattr(decisions, "_BLOCK_CELLS", 1)
-    assert [table.tolist() for table in tables_of(problem, limits)] == [table.tolist() for table in whole]
+    assert [table.tolist() for table in arrays_of(problem, limits)] == [table.tolist() for table in whole]
     assert limits.looks >= 4 * problem.types
 
 
 def test_the_future_of_a_row_is_all_that_its_options_could_take():
     fields = fields_of("capacities rejection", "uniform", 3, 20, 1000, 0) | {"release_dates": list(range(20))}
-    options, rows = tables_of(problem_of(**fields), Limits())
+    options, rows = arrays_of(problem_of(**fields), Limits())
     future = np.zeros(len(rows), dtype=np.int64)
     for option in options:
         future[option.first_row : option.stop_row] += option.use * option.count

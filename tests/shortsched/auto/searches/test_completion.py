@@ -4,23 +4,22 @@ import pytest
 from experiments.ablation import fields_of
 from shortsched.auto.engine import decisions
 from shortsched.auto.engine.decisions import Budget
-from shortsched.auto.searches import completion
-from shortsched.auto.searches.completion import bin_completion, can_fill, fill_machines
+from shortsched.auto.searches.bin_completion import _width, bin_completion, fill_machines, fits_bin_completion
 from shortsched.frame.limits import Limits, OutOfTime
 from tests.shortsched.auto.staging import EFFORT, CountedLimits, after, problem_of, started
 
 
 def test_stays_on_words_while_the_total_load_fits_one():
     problem = problem_of(times=[2**60, 2**60 - 1, 2**60 - 2, 3], counts=[1, 1, 1, 200], machines=2)
-    assert completion._width(problem) is np.int64
+    assert _width(problem) is np.int64
     assert after(bin_completion, problem).lower == 2**61 - 3
 
 
 def test_python_integers_get_fewer_types():
     times = list(range(1, 2**14 + 2))
-    assert can_fill(problem_of(times=times, machines=2), Limits())
-    assert can_fill(problem_of(times=[*times[2:], 2**62], machines=2), Limits())
-    assert not can_fill(problem_of(times=[*times[1:], 2**62], machines=2), Limits())
+    assert fits_bin_completion(problem_of(times=times, machines=2), Limits())
+    assert fits_bin_completion(problem_of(times=[*times[2:], 2**62], machines=2), Limits())
+    assert not fits_bin_completion(problem_of(times=[*times[1:], 2**62], machines=2), Limits())
 
 
 @pytest.mark.parametrize("mix", ["dates", "capacities eligibility"])

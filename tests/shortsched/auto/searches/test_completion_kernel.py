@@ -1,12 +1,12 @@
 import numpy as np
 
-from shortsched.auto.searches.completion_kernel import (
+from shortsched.auto.searches.bin_completion_kernel import (
     Choice,
     Cursor,
     Machine,
     failed_before,
+    fails_pigeonhole,
     falls_short,
-    is_crowded,
     lacks_slots,
     least_share,
     need_to_pass_over,
@@ -16,10 +16,10 @@ from shortsched.auto.searches.completion_kernel import (
 )
 
 
-def crowding(rooms, bound_steps=100):
+def crowding(load_limits, bound_steps=100):
     """Jobs of 13, 12, 11 and 10, for three machines."""
-    machines = Machine.table(3, np.int64, room_from=np.cumsum(rooms[::-1])[::-1], choices=4)
-    choices = Choice.table(
+    machines = Machine.array(3, np.int64, limit_from=np.cumsum(load_limits[::-1])[::-1], choices=4)
+    choices = Choice.array(
         5, np.int64, size=[13, 12, 11, 10, 0], load_from=[46, 33, 21, 10, 0], jobs_from=[4, 3, 2, 1, 0]
     )
     return machines, choices, Cursor.one(np.int64, bound_steps=bound_steps)
@@ -38,17 +38,17 @@ def test_lacks_slots():
 
 
 def test_is_crowded():
-    assert is_crowded(*crowding([20, 20, 20]))
-    assert not is_crowded(*crowding([20, 20, 21]))
+    assert fails_pigeonhole(*crowding([20, 20, 20]))
+    assert not fails_pigeonhole(*crowding([20, 20, 21]))
 
 
 def test_is_crowded_gives_up_when_its_steps_run_out():
-    assert is_crowded(*crowding([20, 20, 20], bound_steps=3))
-    assert not is_crowded(*crowding([20, 20, 20], bound_steps=2))
+    assert fails_pigeonhole(*crowding([20, 20, 20], bound_steps=3))
+    assert not fails_pigeonhole(*crowding([20, 20, 20], bound_steps=2))
 
 
 def test_least_share():
-    machine = Machine.one(np.int64, room_after=20)
+    machine = Machine.one(np.int64, limit_after=20)
     assert (least_share(machine, 20), least_share(machine, 21)) == (0, 1)
 
 
@@ -80,12 +80,12 @@ def test_takes_too_many_forms_no_product_past_the_load():
 
 def test_need_to_pass_over():
     # With a load of 17, a copy of 3 could still be added.
-    assert need_to_pass_over(room=20, load=5, size=3) == 18
+    assert need_to_pass_over(load_limit=20, load=5, size=3) == 18
     # With a load of 20, a copy of 9 could replace the later jobs.
-    assert need_to_pass_over(room=20, load=11, size=9) == 21
-    assert need_to_pass_over(room=20, load=12, size=9) == 0
+    assert need_to_pass_over(load_limit=20, load=11, size=9) == 21
+    assert need_to_pass_over(load_limit=20, load=12, size=9) == 0
 
 
 def test_need_to_prefer():
     # With a load of 17, the 4 could be swapped for the 7, and with 18 it could not.
-    assert need_to_prefer(room=20, size=4, longer=7) == 18
+    assert need_to_prefer(load_limit=20, size=4, longer=7) == 18

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from shortsched.auto.searches.completion import bin_completion
-from shortsched.auto.searches.cover import exact_cover
+from shortsched.auto.searches.bin_completion import bin_completion
+from shortsched.auto.searches.exact_cover import exact_cover
 from tests.shortsched.auto.staging import after, problem_of, started
 
 

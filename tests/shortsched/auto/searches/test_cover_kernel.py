@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from shortsched.auto.searches.cover_kernel import (
+from shortsched.auto.searches.exact_cover_kernel import (
     JobSet,
     Level,
     is_possible,
@@ -11,9 +11,9 @@ from shortsched.auto.searches.cover_kernel import (
 )
 
 
-def sets_and_level(*jobs, spare=0):
-    sets = JobSet.table(2 * len(jobs), np.int64, jobs=jobs * 2, waste=list(range(len(jobs))) * 2)
-    return sets, Level.one(np.int64, stop=len(jobs), jobs=0b1111, spare=spare)
+def sets_and_level(*jobs, slack=0):
+    sets = JobSet.array(2 * len(jobs), np.int64, jobs=jobs * 2, waste=list(range(len(jobs))) * 2)
+    return sets, Level.one(np.int64, stop=len(jobs), jobs=0b1111, slack=slack)
 
 
 def test_rarest_job():
@@ -29,14 +29,14 @@ def test_try_only_sets_with():
 
 
 def test_is_possible():
-    assert is_possible(0b0011, 4, taken=0b1100, spare=4)
-    assert not is_possible(0b0011, 5, taken=0b1100, spare=4)
-    assert not is_possible(0b0111, 4, taken=0b1100, spare=4)
+    assert is_possible(0b0011, 4, taken=0b1100, slack=4)
+    assert not is_possible(0b0011, 5, taken=0b1100, slack=4)
+    assert not is_possible(0b0111, 4, taken=0b1100, slack=4)
 
 
 @pytest.mark.parametrize(("spare", "covers"), [(3, True), (2, False)])
-def test_leaves_a_set_for_each_job(spare, covers):
-    sets, level = sets_and_level(0b0011, 0b0100, 0b1010, 0b1000, spare=spare)
+def test_leaves_a_set_for_each_job(slack, covers):
+    sets, level = sets_and_level(0b0011, 0b0100, 0b1010, 0b1000, slack=slack)
     following, level.others = Level.one(np.int64), 1
     assert leaves_a_set_for_each_job(sets[0], sets, level, following) == covers
     assert sets["jobs"][following.start : following.stop].tolist() == [0b0100, 0b1000][: 1 + covers]

@@ -1,20 +1,23 @@
-"""An exact search for any problem: job by job, spending no more than the LP's prices leave to spare.
+"""Branch and bound over the assignment of jobs, with reduced-cost fixing at the prices of the LP.
 
-At those prices a schedule within the value pays for the cheapest option of each job, for the extra cost of
-the options that it takes, and for the room that it leaves empty. Most options cost too much to take at all.
+An *option* is a pair of job type and bin, and a *bin* is a machine or rejection. At the LP's prices, the load
+limits of a value are worth a fixed sum. From that sum a schedule pays for the cheapest option of each job.
+What remains is the *allowance*, which must cover the reduced costs of the options that the schedule takes and
+the slack that it leaves. Most options cost too much to take at all.
 """
 
 from functools import partial
 
 import numpy as np
 
-from shortsched.auto.engine.decisions import Budget, narrow, resume
+from shortsched.auto.engine.decisions import Budget, resume
 from shortsched.auto.engine.records import bind
 from shortsched.auto.engine.stage import stage
-from shortsched.auto.engine.subproblems import within
-from shortsched.auto.searches.branching_kernel import branch
-from shortsched.auto.searches.branching_tables import Layout
-from shortsched.auto.searches.completion import can_fill
+from shortsched.auto.engine.subproblems import restricted_to
+from shortsched.auto.searches.bin_completion import fits_bin_completion
+from shortsched.auto.searches.branch_and_bound_kernel import branch
+from shortsched.auto.searches.branch_and_bound_model import AssignmentModel
+from shortsched.frame.bisection import search_from_upper_bound
 from shortsched.frame.limits import Limits
 from shortsched.frame.problem import Feature, Problem
 from shortsched.frame.search import Search
@@ -31,7 +34,9 @@ _SMALL_CELLS, _BYTES_PER_CELL = 4096, 400
 def _suits(search: Search) -> bool:
     """Plain machines are left to bin completion, where that can run."""
     problem, limits = search.problem, search.limits
-    return (bool(problem.features) or not can_fill(problem, limits)) and can_branch(problem, limits)
+    return (bool(problem.features) or not fits_bin_completion(problem, limits)) and fits_branch_and_bound(
+        problem, limits
+    )
 
 
 @stage(
@@ -48,12 +53,12 @@ def _suits(search: Search) -> bool:
     is_repeatable=True,
 )
 def branch_and_bound(search: Search, effort: int) -> None:
-    """The search that takes every problem. Plain machines are left to bin completion."""
-    narrow(search, partial(_decide, search, effort), "a search through each job's options")
+    """Decide values by branch and bound. It is the one tree search that takes every problem."""
+    search_from_upper_bound(search, partial(_decide, search, effort), "a search through each job's options")
 
 
-def can_branch(problem: Problem, limits: Limits) -> bool:
-    """Whether the search fits the memory limit."""
+def fits_branch_and_bound(problem: Problem, limits: Limits) -> bool:
+    """Return whether branch and bound fits the memory limit."""
     return _cells(problem) <= _SMALL_CELLS or limits.fits(_BYTES_PER_CELL * _cells(problem))
 
 
@@ -62,7 +67,7 @@ def _cells(problem: Problem) -> int:
 
 
 def _decide(search: Search, effort: int, value: int) -> Placement | None:
-    problem = within(search.problem, value, search.limits)
+    problem = restricted_to(search.problem, value, search.limits)
     m, makespan = problem.m, problem.makespan_at(value)
     dates = [date for date in problem.dates if date <= makespan] or problem.dates[:1]
     prices: Prices | None = Prices(dates[:1], [[0] * m], [0] * m, 0)
@@ -70,12 +75,15 @@ def _decide(search: Search, effort: int, value: int) -> Placement | None:
         prices = restricted_prices(search, problem, dates)
     if prices is None or not options_of(problem).any(axis=1).all():
         return None
-    layout, budget = Layout(problem, value, dates, prices, search.limits), Budget(effort, search.limits)
-    if layout.spare < 0:
+    model, budget = (
+        AssignmentModel(problem, value, dates, prices, search.limits),
+        Budget(effort, search.limits),
+    )
+    if model.allowance < 0:
         return None
-    tables, cursor, kinds, places = layout.tables(budget)
-    if not resume(bind(branch, tables, cursor, search.limits), budget, layout.width):
+    arrays, cursor, job_types, bins = model.arrays(budget)
+    if not resume(bind(branch, arrays, cursor, search.limits), budget, model.width):
         return None
-    copies = tables.options["copies"].astype(np.int64)
-    used = (copies > 0) & (places < m)
-    return Placement(kinds[used], places[used], copies[used])
+    copies = arrays.options["copies"].astype(np.int64)
+    used = (copies > 0) & (bins < m)
+    return Placement(job_types[used], bins[used], copies[used])

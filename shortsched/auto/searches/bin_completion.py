@@ -4,23 +4,24 @@ from itertools import accumulate
 
 import numpy as np
 
-from shortsched.auto.engine.decisions import Budget, memo_table, narrow, resume, steps_per_call
+from shortsched.auto.engine.decisions import Budget, memo_table, resume, steps_per_call
 from shortsched.auto.engine.records import bind
 from shortsched.auto.engine.stage import stage
-from shortsched.auto.searches.completion_kernel import (
+from shortsched.auto.searches.bin_completion_kernel import (
     OPEN,
     PLAIN,
     SORTED,
     SWAPS,
     UNSORTED,
     Choice,
+    CompletionArrays,
     Cursor,
     JobType,
     Machine,
     Pick,
-    Tables,
-    fill,
+    complete_bins,
 )
+from shortsched.frame.bisection import search_from_upper_bound
 from shortsched.frame.chunks import ENTRY_STEPS, chunks
 from shortsched.frame.limits import Limits
 from shortsched.frame.problem import Feature, Problem
@@ -29,28 +30,28 @@ from shortsched.frame.widths import Integers, excess_bits, width_for
 from shortsched.placement import Indices, Placement
 
 _MAX_CELLS, _BYTES_PER_CELL = 2**21, 100
-# Making the tables and opening a machine cannot be interrupted, and on Python integers they take longer.
+# Making the arrays and opening a machine cannot be interrupted, and on Python integers they take longer.
 _MAX_INTERPRETED_CELLS, _MAX_INTERPRETED_TYPES = 2**18, 2**14
 
 
 @stage(
     takes={Feature.ELIGIBILITY, Feature.CAPACITIES, Feature.RELEASE_DATES},
     least_effort=lambda problem: 16 * problem.types * problem.m,
-    suits=lambda search: can_fill(search.problem, search.limits),
+    suits=lambda search: fits_bin_completion(search.problem, search.limits),
     yields=True,
     is_repeatable=True,
 )
 def bin_completion(search: Search, effort: int) -> None:
-    """An exact search for related machines without rejection. It suits few jobs, or few sizes."""
-    narrow(
+    """Decide values by bin completion. It suits related machines with few jobs, or few sizes."""
+    search_from_upper_bound(
         search,
         lambda value: fill_machines(search.problem, value, Budget(effort, search.limits)),
         "a search through the ways to fill each machine",
     )
 
 
-def can_fill(problem: Problem, limits: Limits) -> bool:
-    """Whether the search's tables are small enough."""
+def fits_bin_completion(problem: Problem, limits: Limits) -> bool:
+    """Return whether the arrays of bin completion are small enough."""
     cells = problem.types * problem.m
     if cells > _MAX_CELLS or not limits.fits(_BYTES_PER_CELL * cells):
         return False
@@ -63,29 +64,31 @@ def _width(problem: Problem) -> type:
 
 
 def fill_machines(problem: Problem, makespan: int, budget: Budget) -> Placement | None:
-    """All jobs scheduled within the makespan, or None if they cannot be."""
+    """Return a schedule of all jobs within the makespan, or None if there is none. Raises Undecided."""
     m, total, width = problem.m, int(problem.sizes @ problem.counts), _width(problem)
-    rooms: Integers = np.array([min(room, total) for room in problem.load_limits(makespan)], width)
+    load_limits: Integers = np.array(
+        [min(load_limit, total) for load_limit in problem.load_limits(makespan)], width
+    )
     slots = np.array(problem.capacities or [problem.n] * m, np.int64)
     budget.limits.check_time()
-    by_room = np.lexsort((slots, rooms))
-    rooms, slots = rooms[by_room], slots[by_room]
+    by_limit = np.lexsort((slots, load_limits))
+    load_limits, slots = load_limits[by_limit], slots[by_limit]
     order = np.arange(problem.types) if problem.releases is None else problem.releases.argsort(kind="stable")
-    order, freedom = order[::-1], _freedom(problem)
+    order, dominance = order[::-1], _dominance(problem)
 
     ceilings: Integers = np.empty((m, problem.types), width)
-    alike = (rooms == rooms[-1]) & (slots == slots[-1])
+    alike = (load_limits == load_limits[-1]) & (slots == slots[-1])
     for chunk in chunks(problem.types, ENTRY_STEPS * m, budget.limits):
-        ceilings[:, chunk] = _ceilings(problem, makespan, by_room, rooms, order[chunk])
-        if freedom <= SORTED:
+        ceilings[:, chunk] = _ceilings(problem, makespan, by_limit, load_limits, order[chunk])
+        if dominance <= SORTED:
             alike &= (ceilings[:, chunk] == ceilings[-1, chunk]).all(axis=1)
-    rooms_from = _sums_from(rooms, total)
-    machines = Machine.table(
+    limits_from = _sums_from(load_limits, total)
+    machines = Machine.array(
         m,
         width,
-        room=rooms,
-        room_from=rooms_from,
-        room_after=[*rooms_from[1:], 0],
+        load_limit=load_limits,
+        limit_from=limits_from,
+        limit_after=[*limits_from[1:], 0],
         slots=slots,
         slots_from=_sums_from(slots, problem.n),
         alike=np.logical_and.accumulate(alike[::-1])[::-1],
@@ -94,21 +97,22 @@ def fill_machines(problem: Problem, makespan: int, budget: Budget) -> Placement 
 
     words, shifts = _key_layout(problem.counts)
     sizes, counts = problem.sizes[order], problem.counts[order]
-    types = JobType.table(problem.types, width, size=sizes, left=counts, word=words, shift=shifts)
-    choices = Choice.table((m, problem.types + 1), width)
-    picks = Pick.table(min(problem.n, problem.types * m), width)
+    types = JobType.array(problem.types, width, size=sizes, left=counts, word=words, shift=shifts)
+    choices = Choice.array((m, problem.types + 1), width)
+    picks = Pick.array(min(problem.n, problem.types * m), width)
     seen = memo_table(budget, int(words[-1]) + 1, width)
-    tables = Tables(types, machines, ceilings, choices, picks, seen[0].copy(), seen)
-    at = Cursor.one(width, mode=OPEN, freedom=freedom, bound_steps=steps_per_call(width))
-    if not resume(bind(fill, tables, at, budget.limits), budget, width):
+    arrays = CompletionArrays(types, machines, ceilings, choices, picks, seen[0].copy(), seen)
+    cursor = Cursor.one(width, mode=OPEN, dominance=dominance, bound_steps=steps_per_call(width))
+    if not resume(bind(complete_bins, arrays, cursor, budget.limits), budget, width):
         return None
     levels, positions, copies = (
-        picks[name][: at.picks].astype(np.int64) for name in ("level", "position", "copies")
+        picks[name][: cursor.picks].astype(np.int64) for name in ("level", "position", "copies")
     )
-    return Placement(order[choices["kind"][levels, positions].astype(np.int64)], by_room[levels], copies)
+    return Placement(order[choices["job_type"][levels, positions].astype(np.int64)], by_limit[levels], copies)
 
 
-def _freedom(problem: Problem) -> int:
+def _dominance(problem: Problem) -> int:
+    """Return the strongest level of dominance rules that is sound for this problem."""
     if problem.releases is not None:
         return UNSORTED
     if problem.allowed is not None:
@@ -117,14 +121,21 @@ def _freedom(problem: Problem) -> int:
 
 
 def _ceilings(
-    problem: Problem, makespan: int, machines: Indices, rooms: Integers, kinds: Indices
+    problem: Problem, makespan: int, machines: Indices, load_limits: Integers, job_types: Indices
 ) -> Integers:
-    """The load that a machine may have once it holds a type. Latest releases go first, so it covers dates."""
-    ceilings = rooms[:, None]
+    """Return the load that each machine may have once it holds each type.
+
+    The latest releases are placed first, so this one limit covers all dates.
+    """
+    ceilings = load_limits[:, None]
     if problem.releases is not None:
-        by_date = problem.load_limit_table(makespan, problem.releases[kinds], machines)
+        by_date = problem.load_limit_table(makespan, problem.releases[job_types], machines)
         ceilings = np.minimum(np.maximum(by_date, -1), ceilings)
-    return ceilings if problem.allowed is None else np.where(problem.allowed[kinds].T[machines], ceilings, -1)
+    return (
+        ceilings
+        if problem.allowed is None
+        else np.where(problem.allowed[job_types].T[machines], ceilings, -1)
+    )
 
 
 def _sums_from(values: Integers, enough: int) -> list[int]:
@@ -132,9 +143,9 @@ def _sums_from(values: Integers, enough: int) -> list[int]:
 
 
 def _key_layout(counts: Indices) -> tuple[Indices, Indices]:
-    """For each type, the word and the bit at which a state's key has its copies. Word 0 is the machine."""
+    """Return the word and the bit at which a state's key holds each type. Word 0 is the machine."""
     bits = int(counts.max()).bit_length()
     all_bits = bits * len(counts)
     per_word = max(1, (all_bits - excess_bits((1 << all_bits) - 1)) // bits)
-    words, places = np.divmod(np.arange(len(counts)), per_word)
-    return words + 1, places * bits
+    words, positions = np.divmod(np.arange(len(counts)), per_word)
+    return words + 1, positions * bits
