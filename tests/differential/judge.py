@@ -21,7 +21,7 @@ from tests.shortsched.auto.staging import EFFORT, LATE_EFFORT, LATE_STAGES
 # HiGHS works in floats, and only claims its bounds.
 BASELINES = [name for name in baselines.__all__ if name not in ("highs", "ilp0")]
 MEMORY_GIB = 0.02
-STAGES = [stage.__name__ for stage in stages.STAGES]
+STAGES = [stage.name for stage in stages.STAGES]
 
 
 @dataclass
@@ -45,14 +45,14 @@ def _alone(stage, instance, tightened, **limits):
         starting_bounds(search)
         start = search.lower, search.upper
         try:
-            for effort in (LATE_EFFORT,) if stage.__name__ in LATE_STAGES else (2**15, EFFORT):
+            for effort in (LATE_EFFORT,) if stage.name in LATE_STAGES else (2**15, EFFORT):
                 if not search.finished:
-                    stage(search, effort)
+                    stage(search, effort, stages.STAGES)
         finally:
             if (search.lower, search.upper) != start:
-                tightened[stage.__name__] += 1
+                tightened[stage.name] += 1
 
-    return run(stage.__name__, algorithm, instance, Limits(**limits))
+    return run(stage.name, algorithm, instance, Limits(**limits))
 
 
 def _tables_alone(instance, **limits):
@@ -64,7 +64,7 @@ METHODS = {
     "auto with a gap": partial(shortsched.solve, gap=0.01),
     "tables alone": _tables_alone,
     **{name: getattr(baselines, name) for name in BASELINES},
-    **{stage.__name__: partial(_alone, stage) for stage in stages.STAGES},
+    **{stage.name: partial(_alone, stage) for stage in stages.STAGES},
 }
 
 

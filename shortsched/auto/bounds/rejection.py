@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from shortsched.auto.bounds.counting import (
+    DIVISOR_PROOF,
     divisible_load,
     divisor_steps,
     divisors,

@@ -145,8 +145,8 @@ class AssignmentModel:
         options["first_row"], options["stop_row"] = first_rows, last_rows + 1
         options["slot_row"] = np.where(runs, slot_rows, NO_ROW)
         options["is_symmetric"][1:] = same_type & (bin_classes[1:] == bin_classes[:-1])
-        np.add.current(future, last_rows, options["use"] * options["count"])
-        np.add.current(future, slot_rows[runs], options["count"][runs])
+        np.add.at(future, last_rows, options["use"] * options["count"])
+        np.add.at(future, slot_rows[runs], options["count"][runs])
 
     def _bin_classes(self) -> Indices:
         """Number the bins, so that neighbours share a number if they differ only in what is free."""

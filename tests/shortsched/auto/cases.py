@@ -43,7 +43,7 @@ def single_jobs(mix, family, m, n, seed):
 
 
 def with_copies(fields, copies):
-    """The last job in this many copies. The lattice search and the residue bound need many equal jobs."""
+    """The last job in this many copies. The lattice search and the divisor bound need many equal jobs."""
     fields = fields | {"counts": [*fields["counts"][:-1], copies]}
     if "capacities" in fields:
         fields["capacities"] = [slots + copies // fields["machines"] for slots in fields["capacities"]]

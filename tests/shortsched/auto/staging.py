@@ -3,6 +3,7 @@
 import math
 
 from shortsched import Instance
+from shortsched.auto.stages import STAGES
 from shortsched.frame.limits import Limits, OutOfTime
 from shortsched.frame.reduction import reduce
 from shortsched.frame.search import Search
@@ -21,11 +22,11 @@ class CountedLimits(Limits):
 
     def __init__(self, allowed=math.inf):
         super().__init__()
-        self.looks, self.allowed = 0, allowed
+        self.checks, self.allowed = 0, allowed
 
     def check_time(self):
-        self.looks += 1
-        if self.looks > self.allowed:
+        self.checks += 1
+        if self.checks > self.allowed:
             raise OutOfTime
 
 
@@ -52,13 +53,14 @@ def started(problem):
 
 
 def effort_for(stage):
-    return LATE_EFFORT if stage.__name__ in LATE_STAGES else EFFORT
+    return LATE_EFFORT if stage.name in LATE_STAGES else EFFORT
 
 
-def after(stage, problem):
+def after(stage, problem, stages=STAGES):
     search = started(problem)
     assert not search.finished, "the starting bounds leave the stage nothing to do"
-    stage(search, effort_for(stage))
+    assert stage.is_ready(search, effort_for(stage)), "the stage passes over this problem"
+    stage(search, effort_for(stage), stages)
     return search
 
 

@@ -1,15 +1,11 @@
 from shortsched.auto.bounds.bottlenecks import bottleneck_bound
-from shortsched.auto.engine.subproblems import on_parts
-from shortsched.auto.stages import STAGES
 from tests.brute_force import optimum
 from tests.shortsched.auto.staging import after, problem_of
-
-SOLVE_BOTTLENECKS = on_parts(bottleneck_bound, STAGES)
 
 
 def test_a_fast_machine_with_two_slots_leaves_three_jobs_to_the_others():
     problem = problem_of(times=[10] * 4 + [11], speeds=[9, 1, 1], capacities=[2, 5, 5])
-    assert problem.objective(after(SOLVE_BOTTLENECKS, problem).lower) == 20
+    assert problem.objective(after(bottleneck_bound, problem).lower) == 20
 
 
 def test_jobs_confined_by_capacities_do_not_keep_their_eligibility():
@@ -18,4 +14,4 @@ def test_jobs_confined_by_capacities_do_not_keep_their_eligibility():
         "capacities": [3, 3, 3],
         "eligible": [[0], [1], [1], [0], *[[0, 1, 2]] * 4],
     }
-    assert after(SOLVE_BOTTLENECKS, problem_of(**fields)).lower <= optimum(fields) == 26
+    assert after(bottleneck_bound, problem_of(**fields)).lower <= optimum(fields) == 26

@@ -16,7 +16,7 @@ def test_loads_are_multiples_of_ten_but_for_one():
     assert problem.objective(after(divisor_bound, problem).lower) == 510
 
 
-def test_loops_over_machines_look_at_the_clock():
+def test_loops_over_machines_check_the_time_limit():
     load_limits = list(range(50, 100))
     with pytest.raises(OutOfTime):
         most_jobs(problem_of(times=[3, 4], machines=50), load_limits, CountedLimits(49))

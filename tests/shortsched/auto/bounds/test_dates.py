@@ -2,8 +2,6 @@ import random
 
 from shortsched.auto.bounds.dated_rejection import dated_rejection_knapsack
 from shortsched.auto.bounds.remaining_work import remaining_work, remaining_work_bound
-from shortsched.auto.engine.subproblems import on_parts
-from shortsched.auto.stages import STAGES
 from tests.brute_force import optimum
 from tests.shortsched.auto.staging import after, problem_of, started
 
@@ -24,7 +22,7 @@ def test_rejection_by_date_is_sound_and_raises_the_start():
         problem = problem_of(**fields, rejection_budget=4)
         if (start := started(problem)).finished:
             continue
-        search = after(on_parts(dated_rejection_knapsack, STAGES), problem)
+        search = after(dated_rejection_knapsack, problem)
         assert problem.objective(search.lower) <= optimum(fields | {"rejection_budget": 4})
         raised += search.lower > start.lower
     assert raised > 10

@@ -9,6 +9,7 @@ from shortsched.auto.improve.annealing import simulated_annealing
 from shortsched.auto.improve.idle_machines import use_idle_machines
 from shortsched.auto.improve.local_search import local_search, pairwise_exchange
 from shortsched.auto.improve.slack import MAX_SLACK, slack_by_date
+from shortsched.auto.stages import STAGES
 from shortsched.frame.limits import Limits, OutOfTime
 from shortsched.frame.search import Search
 from shortsched.placement import Placement
@@ -29,29 +30,29 @@ def test_an_uneven_schedule_becomes_even_at_any_width(stage, top):
     times, weights = ([rng.randint(top // 2, top) for _ in range(12)] for _ in "tw")
     search = all_on_the_first(times=times, machines=3, weights=weights, rejection_budget=top // 2)
     search.prove(search.upper // 3, "the total load")
-    stage(search, 2**16)
+    stage(search, 2**16, STAGES)
     assert search.upper < search.lower * 106 // 100
 
 
 @pytest.mark.parametrize("size", [3, 2**51, 2**200], ids=int.bit_length)
-def test_trades_move_load_that_is_past_a_word(size):
+def test_exchanges_move_load_that_is_past_a_word(size):
     search = all_on_the_first(times=[size, size + 1], counts=[5 * 10**17] * 2, machines=2)
     before = search.upper
     search.prove(before // 2, "the total load")
-    pairwise_exchange(search, 2**14)
+    pairwise_exchange(search, 2**14, STAGES)
     assert search.upper < before
 
 
 @pytest.mark.parametrize("stage", [local_search, simulated_annealing])
-def test_a_stage_that_gains_little_at_a_time_ends_and_looks_at_the_clock(stage):
+def test_a_stage_that_gains_little_at_a_time_ends_and_checks_the_time_limit(stage):
     fields = {"times": [2**52, 2**52 + 1], "counts": [2**40] * 2, "machines": 2}
     search = all_on_the_first(**fields, weights=[1, 1], rejection_budget=1)
     before, search.limits = search.upper, CountedLimits(1000)
-    stage(search, 2**12)
+    stage(search, 2**12, STAGES)
     assert search.upper < before
     search.limits = CountedLimits(9)
     with pytest.raises(OutOfTime):
-        stage(search, 2**12)
+        stage(search, 2**12, STAGES)
 
 
 def test_slack_is_rounded_down_and_cut_off():
@@ -64,7 +65,7 @@ def test_slack_is_rounded_down_and_cut_off():
     assert slack_by_date(search.problem, search.best, value, 68, Limits()).tolist() == [[-1, -1], [20, 12]]
 
 
-def test_slack_of_many_wide_dates_looks_at_the_clock():
+def test_slack_of_many_wide_dates_checks_the_time_limit():
     search = all_on_the_first(times=[1] * 500, speeds=range(2**50, 2**50 + 40), release_dates=range(500))
     with pytest.raises(OutOfTime):
         slack_by_date(search.problem, search.best, search.upper, 0, CountedLimits(0))

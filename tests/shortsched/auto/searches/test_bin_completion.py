@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from experiments.ablation import fields_of
-from shortsched.auto.engine import decisions
 from shortsched.auto.engine.decisions import Budget
 from shortsched.auto.searches.bin_completion import _width, bin_completion, fill_machines, fits_bin_completion
+from shortsched.auto.stages import STAGES
 from shortsched.frame.limits import Limits, OutOfTime
 from tests.shortsched.auto.staging import EFFORT, CountedLimits, after, problem_of, started
 
@@ -23,12 +23,12 @@ def test_python_integers_get_fewer_types():
 
 
 @pytest.mark.parametrize("mix", ["dates", "capacities eligibility"])
-def test_set_up_goes_in_blocks(mix, monkeypatch):
+def test_set_up_goes_in_chunks(mix, monkeypatch):
     problem = problem_of(**fields_of(mix, "uniform", 3, 12, 1000, 0))
-    bin_completion(search := started(problem), EFFORT)
+    bin_completion(search := started(problem), EFFORT, STAGES)
     assert search.finished
     best = search.upper
-    monkeypatch.setattr(decisions, "_BLOCK_CELLS", 1)
+    monkeypatch.setattr("shortsched.frame.chunks.CHUNK_STEPS", 1)
     assert fill_machines(problem, best - 1, Budget(2**20, Limits())) is None
     assert problem.value_of(fill_machines(problem, best, Budget(2**20, Limits()))) == best
     with pytest.raises(OutOfTime):

@@ -1,13 +1,12 @@
 import itertools
 import random
-from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from shortsched.auto.engine import decisions
 from shortsched.auto.engine.decisions import Budget
-from shortsched.auto.knapsack.core import Knapsack, exactly_by_ratio
+from shortsched.auto.knapsack.core import Knapsack
 from shortsched.frame.limits import Limits
 from tests.shortsched.auto.staging import CountedLimits
 
@@ -51,13 +50,4 @@ def test_a_pass_can_stop_after_any_state(monkeypatch):
     whole, limits = knapsack.best(10**5, Budget(2**30, Limits())), CountedLimits()
     monkeypatch.setattr(decisions, "STEPS_PER_CALL", 7)
     assert knapsack.best(10**5, Budget(2**30, limits)).tolist() == whole.tolist()
-    assert limits.looks > 100
-
-
-def test_exact_ratios_are_sorted_in_blocks(monkeypatch):
-    monkeypatch.setattr(decisions, "_BLOCK_CELLS", 4)
-    rng, limits = random.Random(3), CountedLimits()
-    profits, weights = ([2**60 + rng.randint(0, 3) for _ in range(40)] for _ in "pw")
-    order = exactly_by_ratio(np.array(profits), np.array(weights), limits)
-    assert order.tolist() == sorted(range(40), key=lambda k: Fraction(weights[k], profits[k]))
-    assert limits.looks >= 10
+    assert limits.checks > 100

@@ -1,12 +1,15 @@
-"""The rules of a trade, one by one, as Python runs them."""
+"""The rules of an exchange, one by one, as Python runs them."""
 
 import random
 
 import numpy as np
 import pytest
 
-from shortsched.auto.improve import exchange_kernel
-from shortsched.auto.improve.exchange_kernel import JobLists, Moves, Pair, SubsetSums
+from shortsched.auto.improve import exchange_kernel, exchange_moves
+from shortsched.auto.improve.exchange_kernel import Pair
+from shortsched.auto.improve.exchange_moves import Moves, SubsetSums
+from shortsched.auto.improve.job_lists import JobLists
+from shortsched.auto.improve.random_numbers import uniform
 from shortsched.auto.improve.slack import MAX_SLACK
 
 EVEN = np.ones(2)
@@ -29,13 +32,13 @@ def pool_of(copies, slots):
 def test_random_numbers_are_even_and_never_wrap(seed):
     random_state = np.array([seed])
     with np.errstate(over="raise"):
-        draws = np.array([exchange_kernel.uniform(random_state) for _ in range(8000)])
+        draws = np.array([uniform(random_state) for _ in range(8000)])
     cells = np.bincount((draws[::2] * 4).astype(int) * 4 + (draws[1::2] * 4).astype(int))
     assert len(cells) == 16
     assert abs(cells - 250).max() < 60
 
 
-def test_levelling_pairs_the_last_machine_with_the_first_by_time():
+def test_balancing_pairs_the_last_machine_with_the_first_by_time():
     slack, slowness, random_state = np.array([[-9], [-4], [8], [3]]), np.array([1.0, 3, 1, 3]), np.array([1])
     assert exchange_kernel._choose_pair(slack, slowness, True, 0, random_state) == Pair(
         a=1, b=3, date=0, excess=4, free=3
@@ -63,9 +66,7 @@ def test_random_shift_stays_near_the_smaller_end_of_its_range():
 
 @pytest.mark.parametrize(("wanted", "slots", "count"), [(8, 8, 8), (7, 8, 0), (8, 7, 0)])
 def test_every_job_is_listed_only_if_moves_and_slots_suffice(wanted, slots, count):
-    assert (
-        exchange_kernel.list_every_job(no_moves(), wanted, pool_of(2, [9, slots]), np.arange(1, 5)) == count
-    )
+    assert exchange_moves.list_every_job(no_moves(), wanted, pool_of(2, [9, slots]), np.arange(1, 5)) == count
 
 
 @pytest.mark.parametrize(("copies", "longest"), [(5, 9), (10**17, 2**52 - 1)])
@@ -74,7 +75,7 @@ def test_any_subset_of_the_drawn_moves_can_be_made(copies, longest):
     for slots in ([0, 0], [0, 3], [copies, copies]) * 10:
         moves = no_moves()
         with np.errstate(over="raise"):
-            count = exchange_kernel.draw_moves(
+            count = exchange_moves.draw_moves(
                 moves, 24, pool_of(copies, slots), sizes, MAX_SLACK, random_state
             )
         leaving, moved, shifts = (column[:count] for column in moves)
@@ -92,7 +93,7 @@ def test_closest_subset_is_the_closest_that_is_not_empty():
         misses = [
             abs(sum(shifts[k] for k in range(count) if bits >> k & 1) - goal) for bits in range(2**count)
         ]
-        found = exchange_kernel.closest_subset(shifts, count, goal, sums)
+        found = exchange_moves.closest_subset(shifts, count, goal, sums)
         # Where doing nothing is best, the walk may pass the second best by.
         assert misses[found] == min(misses[1:]) or misses[0] < min(misses[1:])
 
@@ -109,7 +110,7 @@ def test_closest_subset_is_the_closest_that_is_not_empty():
         ([[-6, 0], [9, 1]], [5, 1], False, -5),
     ],
 )
-def test_harm(slack, gains, balances, worsening):
+def test_worsening(slack, gains, balances, worsening):
     assert (
         exchange_kernel._worsening(np.array(slack), np.array(gains), pair_of(0, 0), EVEN, balances)
         == worsening
@@ -119,17 +120,17 @@ def test_harm(slack, gains, balances, worsening):
 @pytest.mark.parametrize(
     ("free", "gain", "adds"), [(41, -1, True), (40, -1, False), (41, 1, False), (-41, 1, True)]
 )
-def test_load_may_not_leave_a_machine_with_plenty_of_room(free, gain, adds):
+def test_load_may_not_leave_a_machine_with_plenty_of_slack(free, gain, adds):
     assert exchange_kernel._adds_to_a_surplus(pair_of(0, free), gain, 10) == adds
 
 
-def test_harm_is_done_only_now_and_then_and_after_many_failures():
+def test_worsening_is_done_only_now_and_then_and_after_many_failures():
     random_state = np.array([1])
     assert not any(exchange_kernel._accepts_worsening(11, 3, random_state) for _ in range(400))
     assert 25 < sum(exchange_kernel._accepts_worsening(12, 3, random_state) for _ in range(400)) < 75
 
 
-def test_a_trade_moves_jobs_and_slots_and_saturates_the_slack():
+def test_an_exchange_moves_jobs_and_slots_and_saturates_the_slack():
     held = JobLists(np.array([[0, 2, 0], [1, 0, 0]]), np.full((2, 3), 4), np.array([2, 1]), np.array([0, 9]))
     moves, slack = no_moves(), np.array([[MAX_SLACK - 1], [5]])
     moves.leaving[0], moves.copies[0] = (0, -1), 4

@@ -1,4 +1,4 @@
-"""The rules of the search on the configuration bound, each against enumeration."""
+"""The rules of Lagrangian branch and bound, each against enumeration."""
 
 import itertools
 

@@ -3,6 +3,7 @@ import math
 import pytest
 
 from shortsched.auto.searches.dynamic_programming import dynamic_programming
+from shortsched.auto.stages import STAGES
 from shortsched.frame.limits import Limits
 from shortsched.frame.search import Search
 from shortsched.start import starting_bounds
@@ -14,7 +15,9 @@ def test_makes_no_estimate_that_would_take_long(types, estimates, monkeypatch):
     calls = []
     for name in ("halving_work", "bundles_work"):
         monkeypatch.setattr(f"shortsched.halving.{name}", lambda search: calls.append(search) or math.inf)
-    dynamic_programming(Search(problem_of(times=list(range(1, types + 1)), machines=16), Limits()), 2**40)
+    dynamic_programming(
+        Search(problem_of(times=list(range(1, types + 1)), machines=16), Limits()), 2**40, STAGES
+    )
     assert len(calls) == estimates
 
 
@@ -38,5 +41,5 @@ def test_takes_the_tables_that_are_less_work(fields, proof):
     search = Search(problem_of(**fields), Limits())
     starting_bounds(search)
     search.lower = max(0, search.lower - 1)
-    dynamic_programming(search, 2**23)
+    dynamic_programming(search, 2**23, STAGES)
     assert search.finished and proof in search.proof

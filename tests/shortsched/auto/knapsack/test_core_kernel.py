@@ -12,7 +12,7 @@ def test_is_dominated():
 
 
 @pytest.mark.parametrize("multiplies", [True, False])
-def test_could_win(multiplies):
+def test_can_beat_best(multiplies):
     item = Item.one(np.int64, weight=2, profit=3)
     assert can_beat_best(-6, 4, item, multiplies)
     assert not can_beat_best(-7, 4, item, multiplies)
@@ -20,7 +20,7 @@ def test_could_win(multiplies):
     assert not can_beat_best(5, -4, item, multiplies)
 
 
-def test_could_win_needs_no_product():
+def test_can_beat_best_needs_no_product():
     for weight, profit in itertools.product(range(8), repeat=2):
         item = Item.one(object, weight=weight, profit=profit)
         # Only an item with a profit is ever removed.

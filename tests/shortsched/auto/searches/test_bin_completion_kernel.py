@@ -37,12 +37,12 @@ def test_lacks_slots():
     assert not lacks_slots(machine, 7)
 
 
-def test_is_crowded():
+def test_fails_pigeonhole():
     assert fails_pigeonhole(*crowding([20, 20, 20]))
     assert not fails_pigeonhole(*crowding([20, 20, 21]))
 
 
-def test_is_crowded_gives_up_when_its_steps_run_out():
+def test_fails_pigeonhole_gives_up_when_its_steps_run_out():
     assert fails_pigeonhole(*crowding([20, 20, 20], bound_steps=3))
     assert not fails_pigeonhole(*crowding([20, 20, 20], bound_steps=2))
 

@@ -26,7 +26,7 @@ def test_after_waste_charges_only_whole_units():
     assert [after_waste(rows, np.array([row]), 6) for row in range(2)] == [3, 0]
 
 
-def test_failed_before_ignores_room_that_nothing_can_use():
+def test_failed_before_ignores_slack_that_nothing_can_use():
     rows = Row.array(1, np.int64, future=5, margin=2)
     arrays = BranchingArrays(
         None, rows, None, np.array([0]), np.zeros(2, np.int64), np.zeros((1, 2), np.int64)
@@ -61,7 +61,7 @@ def test_fewest_to_fill_is_the_fewest_whose_waste_can_be_paid_for(shift):
 
 
 @pytest.mark.parametrize(("load limit", "slots", "same"), [(20, 6, True), (21, 6, False), (20, 5, False)])
-def test_mirrors(load_limit, slots, same):
+def test_are_interchangeable(load_limit, slots, same):
     rows = Row.array(4, np.int64, free=[10, load_limit, 4, slots])
     before, option = Option.array(2, np.int64, use=5, copies=[2, 0], first_row=[0, 1], slot_row=[2, 3])
     assert are_interchangeable(rows, before, option) == same

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from experiments.ablation import fields_of
-from shortsched.auto.engine import decisions
 from shortsched.auto.engine.decisions import Budget
 from shortsched.auto.searches.branch_and_bound_model import AssignmentModel
 from shortsched.frame.limits import Limits
@@ -19,12 +18,12 @@ def arrays_of(problem, limits):
 
 
 @pytest.mark.parametrize("mix", ["capacities dates", "unrelated capacities rejection"])
-def test_blocks_change_nothing_but_the_looks_at_the_clock(mix, monkeypatch):
+def test_chunks_change_nothing_but_the_checks_of_the_time_limit(mix, monkeypatch):
     problem, limits = problem_of(**fields_of(mix, "uniform", 3, 30, 1000, 0)), CountedLimits()
     whole = arrays_of(problem, Limits())
-    monkeypatch.setattr(decisions, "_BLOCK_CELLS", 1)
+    monkeypatch.setattr("shortsched.frame.chunks.CHUNK_STEPS", 1)
     assert [table.tolist() for table in arrays_of(problem, limits)] == [table.tolist() for table in whole]
-    assert limits.looks >= 4 * problem.types
+    assert limits.checks >= 4 * problem.types
 
 
 def test_the_future_of_a_row_is_all_that_its_options_could_take():
