@@ -99,7 +99,7 @@ def test_closest_subset_is_the_closest_that_is_not_empty():
 
 
 @pytest.mark.parametrize(
-    ("slack", "gains", "levels", "harm"),
+    ("slack", "gains", "balances", "worsening"),
     [
         ([[-6], [0]], [2], True, -2),
         ([[-6], [0]], [2], False, 0),

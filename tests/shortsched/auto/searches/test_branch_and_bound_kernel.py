@@ -60,7 +60,7 @@ def test_fewest_to_fill_is_the_fewest_whose_waste_can_be_paid_for(shift):
             assert (after_waste(rows, priced, allowance) >= 0) == (copies >= fewest)
 
 
-@pytest.mark.parametrize(("load limit", "slots", "same"), [(20, 6, True), (21, 6, False), (20, 5, False)])
+@pytest.mark.parametrize(("load_limit", "slots", "same"), [(20, 6, True), (21, 6, False), (20, 5, False)])
 def test_are_interchangeable(load_limit, slots, same):
     rows = Row.array(4, np.int64, free=[10, load_limit, 4, slots])
     before, option = Option.array(2, np.int64, use=5, copies=[2, 0], first_row=[0, 1], slot_row=[2, 3])

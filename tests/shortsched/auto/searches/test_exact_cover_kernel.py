@@ -34,7 +34,7 @@ def test_is_possible():
     assert not is_possible(0b0111, 4, taken=0b1100, slack=4)
 
 
-@pytest.mark.parametrize(("spare", "covers"), [(3, True), (2, False)])
+@pytest.mark.parametrize(("slack", "covers"), [(3, True), (2, False)])
 def test_leaves_a_set_for_each_job(slack, covers):
     sets, level = sets_and_level(0b0011, 0b0100, 0b1010, 0b1000, slack=slack)
     following, level.others = Level.one(np.int64), 1
