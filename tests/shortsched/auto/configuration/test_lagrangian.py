@@ -62,12 +62,12 @@ def test_dominated_jobs_are_not_missed_even_if_another_is_barred():
     assert dropped > 0
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("variant", KINDS)
 @pytest.mark.parametrize("p_max", [9, 10**12], ids=["exact tables", "rounded tables"])
-def test_a_tree_decides_the_optimum_and_one_below(job_type, p_max):
+def test_a_tree_decides_the_optimum_and_one_below(variant, p_max):
     decided = 0
     for seed in range(15):
-        fields = random_fields(job_type, seed, p_max)
+        fields = random_fields(variant, seed, p_max)
         problem, best = problem_of(**fields), optimum(fields)
         if best is None or problem.n == 0:
             continue
