@@ -56,7 +56,7 @@ class Options(NamedTuple):
 
 class Scratch(NamedTuple):
     items: Items
-    options: Indices  # The option that each item is, counted within its place.
+    options: Indices  # The option that each item is, counted within its bin.
     heap: Indices  # Of items, the least valuable on top.
     bests: Indices  # For each item, the best value with it and without it.
     table: Cells

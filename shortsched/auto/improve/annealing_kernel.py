@@ -32,7 +32,7 @@ class State(NamedTuple):
     job_types: Indices  # The type of each loose job.
     bins: Indices  # Where it is.
     members: NDArray[np.int32]  # Bins by ranks: the loose jobs there.
-    ranks: Indices  # Each loose job's rank in its place.
+    ranks: Indices  # Each loose job's rank in its bin.
     held: Indices  # How many loose jobs each bin has.
     slack: Indices  # Bins by dates: the slack from that date on.
     excess: Indices  # The most that each bin is over its load limit from any date on, or 0.
@@ -146,5 +146,5 @@ def _set_excess(state: State, bin_: int, excess: int) -> int:
 @inner
 def _adjust_penalties(data: AnnealingData, state: State) -> None:
     for bin_ in range(len(state.penalties)):
-        fine = state.penalties[bin_] * (_PENALTY_GROWTH if state.excess[bin_] > 0 else _PENALTY_DECAY)
-        state.penalties[bin_] = min(max(fine, data.scales[bin_]), _MAX_PENALTY * data.scales[bin_])
+        penalty = state.penalties[bin_] * (_PENALTY_GROWTH if state.excess[bin_] > 0 else _PENALTY_DECAY)
+        state.penalties[bin_] = min(max(penalty, data.scales[bin_]), _MAX_PENALTY * data.scales[bin_])

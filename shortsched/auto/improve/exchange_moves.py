@@ -108,7 +108,7 @@ def draw_moves(
 
 @inner
 def _position_near(pool: JobLists, side: int, job_type: int, window: int, random_state: Indices) -> int:
-    """Draw a position on this side within `window` of `job_type`. Near sizes make swaps that are fine."""
+    """Draw a position on this side within `window` of `job_type`. Such swaps make small changes."""
     low, high = 0, pool.lengths[side]
     while low < high:
         middle = (low + high) // 2
