@@ -77,8 +77,7 @@ MAY_DIVIDE_BY_A_PACE = {
     "shortsched/start/exact_greedy.py",
     "shortsched/start/fractional.py",
     "shortsched/start/pooled.py",
-    # These turn a time into a load themselves: on identical machines, and for the work begun by some time.
-    "baselines/eptas.py",
+    # It works out the load that can have been done by some time, for each release date.
     "shortsched/auto/bounds/remaining_work.py",
 }
 
