@@ -74,7 +74,7 @@ class Picture:
 
 @contextmanager
 def paper_style() -> Iterator[None]:
-    """Apply the paper style. Draw and save inside this; the caller's matplotlib settings then come back."""
+    """Apply the print style. Draw and save inside this; the caller's matplotlib settings then come back."""
     with (
         matplotlib.style.context(["default", _PAPER_STYLE, dict(current_style())]),
         warnings.catch_warnings(),
