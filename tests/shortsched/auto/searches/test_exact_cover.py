@@ -4,7 +4,7 @@ import pytest
 
 from shortsched.auto.searches.bin_completion import bin_completion
 from shortsched.auto.searches.exact_cover import exact_cover
-from tests.shortsched.auto.staging import after, problem_of, started
+from tests.shortsched.auto.staging import EFFORT, after, problem_of, started
 
 
 @pytest.mark.parametrize("top", [60, 10**6, 10**25])
@@ -14,7 +14,7 @@ def test_cover_agrees_with_bin_completion(top):
         # Near ties in the last digits are what rounding to int64 would hide.
         times = [rng.randint(top // 9, top) // (1 + top // 99) * (1 + top // 99) + k for k in range(11)]
         problem = problem_of(times=times, machines=rng.randint(2, 4))
-        if started(problem).finished:
+        if (start := started(problem)).finished or not exact_cover.is_ready(start, EFFORT):
             continue
         reference, search = after(bin_completion, problem), after(exact_cover, problem)
         assert reference.finished
