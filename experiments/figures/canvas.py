@@ -125,6 +125,10 @@ def add_legend(figure: Figure, keys: Sequence[Artist]) -> None:
     figure.set_figheight(figure.get_figheight() + extent.height / figure.dpi)
 
 
+# Tick labels of more characters than this together would touch under a panel of a third of a page.
+_MOST_TICK_CHARACTERS = 22
+
+
 class _RoundLogTicks(Locator):
     """At most six ticks: powers of ten, or other round numbers on a short axis."""
 
@@ -138,7 +142,10 @@ class _RoundLogTicks(Locator):
             if len(ticks) >= 3:
                 break
         stride = math.ceil(len(ticks) / 6) or 1
-        return [tick for tick in ticks if round(math.log10(tick)) % stride == 0]
+        ticks = [tick for tick in ticks if round(math.log10(tick)) % stride == 0]
+        characters = sum(len(self.axis.get_major_formatter()(tick)) for tick in ticks)
+        is_crowded = getattr(self.axis, "axis_name", "") == "x" and characters > _MOST_TICK_CHARACTERS
+        return ticks[::2] if is_crowded else ticks
 
 
 def log_axis(

@@ -31,7 +31,7 @@ _ERRORS = {
 _COLORS, _MARKERS = ("#0072B2", "#D55E00", "#117733", "#882255", "#000000"), "osD^v"
 _METHOD = (
     "Nothing in the laws is timed. A forecast sums the windows of one pass of each algorithm, and takes "
-    "every square to be as cheap as on a full table. No constant is fitted to any run."
+    "every sumset to be as cheap as on a full table. No constant is fitted to any run."
 )
 
 
