@@ -61,7 +61,7 @@ def _alone(stage: Stage, search: Search) -> None:
         stage(search, _EFFORT, STAGES)
 
 
-class _InParts(KernelRunner):
+class _InChunks(KernelRunner):
     """Treats every table as a large one, whose kernels are called one by one."""
 
     def largest_unshared(self, entry_bytes: int) -> int:
@@ -79,7 +79,7 @@ def _tables(heaviest: int | None) -> None:
         planned = plan_pass(search.problem, search.lower, search.upper, search.limits, bundles=bundles)
         assert planned is not None
         origin = planned.layout.space.origin()
-        for runner in KernelRunner(search.limits, Work()), _InParts(search.limits, Work()):
+        for runner in KernelRunner(search.limits, Work()), _InChunks(search.limits, Work()):
             planned.solve(runner)
     if heaviest is None:  # The baseline `fft` splits a cell between two tables.
         split(origin, origin, origin.corner)

@@ -6,7 +6,7 @@ docs/auto.md describes the stages, and what each is worth.
 from shortsched.auto.engine.rounds import efforts, run_round
 from shortsched.auto.engine.threads import FIRST_SHARED_EFFORT, run_round_on_two
 from shortsched.auto.improve.idle_machines import use_idle_machines
-from shortsched.auto.searches.branch_and_bound import fits_branch_and_bound
+from shortsched.auto.searches.branch_and_bound import branch_and_bound, fits_branch_and_bound
 from shortsched.auto.stages import STAGES
 from shortsched.frame.limits import OutOfTime
 from shortsched.frame.search import Search
@@ -14,7 +14,7 @@ from shortsched.start import starting_bounds
 
 __all__ = ["auto"]
 
-# If the memory limit rules out every exact search, the run counts as stopped after this much effort.
+# If no exact search can run, the run counts as stopped after this much effort.
 _HOPELESS_EFFORT = 2**34
 
 
@@ -25,7 +25,7 @@ def auto(search: Search) -> None:
         for effort in efforts(search.problem):
             if search.finished:
                 break
-            if effort > _HOPELESS_EFFORT and not fits_branch_and_bound(search.problem, search.limits):
+            if effort > _HOPELESS_EFFORT and not _has_exact_search(search):
                 raise OutOfTime
             if search.limits.threads > 1 and effort >= FIRST_SHARED_EFFORT:
                 run_round_on_two(search, STAGES, effort)
@@ -34,3 +34,9 @@ def auto(search: Search) -> None:
     finally:
         search.kept.clear()
         use_idle_machines(search)
+
+
+def _has_exact_search(search: Search) -> bool:
+    """Whether branch and bound, the last resort, takes the problem's features and fits the memory limit."""
+    problem = search.problem
+    return problem.features.issubset(branch_and_bound.takes) and fits_branch_and_bound(problem, search.limits)

@@ -153,8 +153,8 @@ class Problem:
     def timing(self, machine: int, date: int = 0) -> Timing:
         """The timing of a machine for the load that is released at `date` or later.
 
-        This method and the next four define the load limits. Other modules ask them, and do not divide a
-        time by a pace.
+        This method and the next four define the load limits. Other modules ask them. The few that divide
+        by a pace for another purpose are named in tests/test_source.py.
         """
         return Timing(date, self.paces[machine])
 

@@ -43,8 +43,10 @@ def bottleneck_bound(search: Search, effort: int, stages: Sequence[Stage]) -> No
     for date, machines, counts, allowed in _tightest(search):
         if not search.finished:
             # With every machine, keeping eligibility could give the same problem again.
-            kept = None if len(machines) == problem.m else allowed
-            subproblem = subproblem_of(problem.sizes, counts, tuple(problem.paces[i] for i in machines), kept)
+            eligibility = None if len(machines) == problem.m else allowed
+            subproblem = subproblem_of(
+                problem.sizes, counts, tuple(problem.paces[i] for i in machines), eligibility
+            )
             solved = solve_subproblem(search, stages, subproblem, search.lower - date, effort)
             search.prove(date + solved.lower, f"{solved.proof.removesuffix(_AT)}{_AT}")
 

@@ -58,7 +58,7 @@ def _lightest_load(search: Search, stages: Sequence[Stage], effort: int, value: 
     """Return the copies to keep, with the least load that fits from every date on, or None."""
     problem, classes = search.problem, date_classes(search.problem, search.problem.dates)
     assert problem.weights is not None
-    # For each weight, the most load of the types so far that has just that weight.
+    # rejected_load[w] is the most load, of the types so far, that rejecting exactly the weight w removes.
     rejected_load, load, choices = np.append(0, np.full(problem.budget, _NONE)), 0, []
     for rank, date in reversed(list(enumerate(problem.dates))):
         for job_type in np.flatnonzero(classes == rank).tolist():

@@ -32,7 +32,7 @@ def remaining_work(problem: Problem) -> tuple[int, Integers] | None:
     ends = starts + problem.sizes[order].astype(float) * pace
 
     def ticks_after(marks: Integers) -> Integers:
-        """For each start, by how much all copies' marks are later."""
+        """For each release date s, the sum of max(0, mark - s) over all copies."""
         by_mark = np.argsort(marks)
         first = np.searchsorted(marks[by_mark], starts)
         jobs, total = (

@@ -71,7 +71,7 @@ class _Forest:
         self._multipliers, self._trees = _first_multipliers(search), dict[int, Tree]()
 
     def work(self, steps: int) -> None:
-        """Raise the bound as far as roots alone can. Then search at both ends of the gap."""
+        """Refute what values the root nodes alone can refute. Then branch at both ends of the gap."""
         search, budget = self._search, Budget(steps, self._search.limits)
         while not search.finished and search.lower < (open_root := self._least_open_root()):
             if budget.steps <= 0:

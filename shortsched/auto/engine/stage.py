@@ -27,7 +27,7 @@ class Stage:
         solves_subproblems: `run` also takes the stages with which to solve them.
         is_repeatable: It gives the same result on every processor, as `--shard` needs. So it calls no LP
             library, and leaves no sum of floats to BLAS.
-        on_second_thread: It runs there if there is one. So it only improves the schedule.
+        on_second_thread: With two threads it runs on the second, whose bounds are discarded.
     """
 
     run: Callable[..., None]

@@ -24,7 +24,7 @@ class _SubproblemSearch(Search):
     goal = 0
 
     def offer(self, placement: Placement) -> int:
-        # A bound above the goal is proved, so a schedule below it must still raise the alarm.
+        # A schedule may beat the goal. A bound above the goal is proved, so beating that is an error.
         if self.lower <= self.goal:
             self.lower = min(self.lower, self.problem.value_of(placement))
         return super().offer(placement)

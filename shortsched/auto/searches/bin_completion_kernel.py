@@ -198,7 +198,7 @@ def _put_one_back(arrays: CompletionArrays, cursor: Cursor) -> int:
 
 @inner
 def _go_on_from(arrays: CompletionArrays, cursor: Cursor, pick: Pick) -> None:
-    """Move past a pick, with the need that the copies which it passes over impose."""
+    """Move past a pick. Raise the machine's least load, so that leaving out copies is not dominated."""
     load_limit, jobs = (
         arrays.machines[cursor.level].load_limit,
         arrays.types[arrays.choices[cursor.level][pick.position].job_type],

@@ -87,7 +87,7 @@ def branch(arrays: BranchingArrays, cursor: Cursor, steps: int) -> tuple[int, in
 
 @inner
 def _enter(options: RecordArray, rows: RecordArray, current: int, allowance: int, unspent: int) -> int:
-    """Take an option out of the future, and set the fewest copies that it may get. Returns the most."""
+    """Take an option off its rows' undecided demand, set its fewest copies, and return its most copies."""
     option, before = options[current], options[current - 1]
     left = option.count if current == 0 or before.is_last else before.left - before.copies
     most = affordable(option.cost, left, unspent)
@@ -110,7 +110,7 @@ def _enter(options: RecordArray, rows: RecordArray, current: int, allowance: int
 
 @inner
 def _assign(rows: RecordArray, option: Option, taken: int, expected: int) -> None:
-    """Give an option more copies, or fewer, and put `expected` copies back into the future."""
+    """Give an option more copies, or fewer, and count `expected` copies as undecided again."""
     option.copies += taken
     load, future = taken * option.use, expected * option.use
     for index in range(option.first_row, option.stop_row):

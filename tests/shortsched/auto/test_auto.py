@@ -6,6 +6,7 @@ import pytest
 
 from experiments.ablation import FAMILIES, fields_of
 from shortsched import Instance, solve, verify
+from shortsched.start import starting_bounds
 from tests.brute_force import KINDS, assert_solves, random_fields
 
 
@@ -119,3 +120,13 @@ def test_slots_that_add_up_past_a_word():
     times = [1, 550, 858, 391, 817, 748, 712, 794, 224, 840, 596, 873, 550]
     fields = {"counts": [10**18 - 12] + [1] * 12, "weights": [0] + [1] * 12, "rejection_budget": 0}
     assert solve(Instance(times, capacities=[10**18] * 10 + [0], **fields)).objective == 941
+
+
+def test_a_feature_that_no_stage_takes_ends_the_run_with_its_starting_bounds(monkeypatch):
+    def start_with_a_new_feature(search):
+        starting_bounds(search)
+        vars(search.problem)["features"] = frozenset({"setup times"})
+
+    monkeypatch.setattr("shortsched.auto.starting_bounds", start_with_a_new_feature)
+    result = solve(Instance(times=[3, 3, 2, 2, 2], machines=2))
+    assert (result.stopped, result.lower_bound, result.objective) == (True, 6, 7)
