@@ -12,6 +12,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import XAxis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -143,9 +144,10 @@ class _RoundLogTicks(Locator):
                 break
         stride = math.ceil(len(ticks) / 6) or 1
         ticks = [tick for tick in ticks if round(math.log10(tick)) % stride == 0]
-        characters = sum(len(self.axis.get_major_formatter()(tick)) for tick in ticks)
-        is_crowded = getattr(self.axis, "axis_name", "") == "x" and characters > _MOST_TICK_CHARACTERS
-        return ticks[::2] if is_crowded else ticks
+        if not isinstance(self.axis, XAxis):
+            return ticks
+        label = self.axis.get_major_formatter()
+        return ticks[::2] if sum(len(label(tick)) for tick in ticks) > _MOST_TICK_CHARACTERS else ticks
 
 
 def log_axis(
