@@ -1,4 +1,5 @@
 import os
+import signal
 
 from hypothesis import settings
 
@@ -13,3 +14,5 @@ def pytest_configure():
     from shortsched.frame.interpreter import interpreter
 
     interpreter.retire()
+    # A shell ignores Ctrl-C in what it starts in the background, and some tests press it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
