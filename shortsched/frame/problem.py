@@ -190,11 +190,11 @@ class Problem:
 
     @cached_property
     def _pace_array(self) -> Integers:
-        return integers(self.paces)
+        return np.array(self.paces, width_for(max(self.paces)))
 
-    @cached_property
+    @property
     def has_equal_speeds(self) -> bool:
-        return min(self.paces) == max(self.paces)
+        return self.paces.count(self.paces[0]) == len(self.paces)
 
     def round_up(self, value: int) -> int:
         """Raise a lower bound to the next tick at which a machine can end."""

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import numpy as np
 
 _MAY_WRAP = (np.add, np.subtract, np.multiply, np.matmul, np.left_shift, np.negative, np.power)
-_PACED = ("STEPS_PER_CALL", "PART_WORK", "_PART_BYTES")
+_PACED = ("STEPS_PER_CALL", "CHUNK_WORK", "_CHUNK_BYTES")
 
 
 def _converted(value, convert):
@@ -63,7 +63,9 @@ def set_trap(packages):
     found = (
         m.name for name in packages for m in pkgutil.walk_packages(import_module(name).__path__, f"{name}.")
     )
-    for names in [vars(import_module(name)) for name in found if not name.endswith("__main__")]:
+    modules = [vars(import_module(name)) for name in found if not name.endswith("__main__")]
+    assert all(any(name in names for names in modules) for name in _PACED), "a constant has been renamed"
+    for names in modules:
         if names.get("np") is np:
             names["np"] = numpy
         # Interpreted kernels are far slower, and should still come back to the clock.
